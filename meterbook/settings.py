@@ -14,6 +14,8 @@ INSTALLED_APPS = [
     "accounts",
     "billing",
     "collections_app",
+    "engineering",
+    "portal",
     "meterbook",
     "django.contrib.auth",
     "django.contrib.contenttypes",
