@@ -32,6 +32,7 @@ class Permission(StrEnum):
     WORK_COLLECTIONS = "work_collections"
     RELEASE_LISTS = "release_lists"
     PAY_REFUNDS = "pay_refunds"
+    MANAGE_PROGRAMS = "manage_programs"
     MANAGE_AUTOPAY = "manage_autopay"
     CLEAR_SUSPENSE = "clear_suspense"
     SEND_BANK_FILES = "send_bank_files"
@@ -87,6 +88,7 @@ GRANTS: dict[Role, set[Permission]] = {
         Permission.EDIT_CONTACTS,
         Permission.RECORD_IDENTITY,
         Permission.MANAGE_SUMMARIES,
+        Permission.MANAGE_PROGRAMS,
         Permission.CHANGE_TERMS,
         Permission.TAKE_PAYMENTS,
         Permission.ENTER_READS,
@@ -114,6 +116,7 @@ GRANTS: dict[Role, set[Permission]] = {
         Permission.DRAFT_RULES,
         Permission.RECLASSIFY,
         Permission.MANAGE_SUMMARIES,
+        Permission.MANAGE_PROGRAMS,
         Permission.REHEARSE,
         Permission.CHANGE_TERMS,
         Permission.ENTER_PRICES,

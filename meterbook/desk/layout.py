@@ -53,6 +53,7 @@ URL_MODULES = (
     "billing.counter.urls",
     "billing.dishonor.urls",
     "billing.printing.urls",
+    "billing.programs.urls",
     "billing.riders.urls",
     "billing.rate_changes.urls",
     "billing.reclassification.urls",
@@ -74,6 +75,7 @@ URL_MODULES = (
 _ORDERS = (P.DISPATCH_ORDERS, P.COMPLETE_ORDERS, P.VIEW_AUDIT)
 _ARREARS = (P.WORK_COLLECTIONS, P.VIEW_AUDIT)
 _COMPLAINTS = (P.HANDLE_COMPLAINTS, P.VIEW_AUDIT)
+_PROGRAMS = (P.MANAGE_PROGRAMS, P.VIEW_AUDIT)
 _LETTERS = (P.SEND_LETTERS, P.VIEW_AUDIT)
 _MONEY = (P.TAKE_PAYMENTS, P.CORRECT_PAYMENTS, P.VIEW_AUDIT)
 _FEES = (P.CHARGE_FEES, P.VIEW_AUDIT)
@@ -88,6 +90,7 @@ NAVIGATION = {
     "Customers": (
         Entry("Service", "service:orders", P.VIEW_ORDERS, "bolt", _ORDERS),
         Entry("Collections", "collections:overview", P.VIEW_ACCOUNTS, "clock", _ARREARS),
+        Entry("Programs", "programs:budget", P.VIEW_ACCOUNTS, "calendar", _PROGRAMS),
         Entry("Complaints", "complaints:queue", P.VIEW_ACCOUNTS, "flag", _COMPLAINTS),
         Entry("Letters", "notices:waiting", P.VIEW_ACCOUNTS, "mail", _LETTERS),
     ),
@@ -175,6 +178,7 @@ ACCOUNT_TABS = (
     Entry("Service", "service:account", P.VIEW_ACCOUNTS),
     Entry("Collections", "collections:account", P.VIEW_ACCOUNTS, work_of=_MONEY),
     Entry("Agreements", "agreements:account", P.VIEW_ACCOUNTS, work_of=_MONEY),
+    Entry("Programs", "programs:account", P.VIEW_ACCOUNTS),
     Entry("Autopay", "autopay:account", P.VIEW_ACCOUNTS, work_of=_MONEY),
     Entry("Deposit", "deposits:account", P.VIEW_ACCOUNTS, work_of=_MONEY),
     Entry("Fees", "fees:account", P.VIEW_ACCOUNTS, work_of=_MONEY),

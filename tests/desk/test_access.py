@@ -44,6 +44,7 @@ ALLOWED = (
         reads:account reclassification:review refunds:queue refunds:refund service:account
         service:application service:applications service:memberships service:stops terms:show
         weather:list
+        programs:account programs:budget
     """),
     # Write notes
     ({REPRESENTATIVE, CASHIER, CLERK, ENGINEER}, """
