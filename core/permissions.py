@@ -52,6 +52,8 @@ class Permission(StrEnum):
     VIEW_ORDERS = "view_orders"
     DISPATCH_ORDERS = "dispatch_orders"
     COMPLETE_ORDERS = "complete_orders"
+    APPLY_FOR_WORK = "apply_for_work"
+    ENGINEER_WORK = "engineer_work"
     VIEW_AUDIT = "view_audit"
 
 
@@ -93,6 +95,7 @@ GRANTS: dict[Role, set[Permission]] = {
         Permission.TAKE_PAYMENTS,
         Permission.ENTER_READS,
         Permission.START_AND_STOP,
+        Permission.APPLY_FOR_WORK,
         Permission.DISPATCH_ORDERS,
         Permission.COMPLETE_ORDERS,
     },
@@ -124,6 +127,8 @@ GRANTS: dict[Role, set[Permission]] = {
     },
     Role.ENGINEER: {
         *_OFFICE,
+        Permission.APPLY_FOR_WORK,
+        Permission.ENGINEER_WORK,
         Permission.WRITE_NOTES,
         Permission.MANAGE_METERS,
         Permission.DISPATCH_ORDERS,

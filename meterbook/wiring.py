@@ -153,6 +153,10 @@ HANDLERS: dict[str, list[str]] = {
     "account.closed": [
         "collections_app.agreements.judging.on_accounts_closed",
     ],
+    # work_order, kind; for the first, also its service, if it has one
+    "work_order.energized": [],
+    "work_order.closed": [],
+    "work_order.cancelled": [],
     # order, kind, subject
     "order.cancelled": [
         "billing.moves.contracting.reopen_applications",

@@ -32,6 +32,11 @@ class Book(StrEnum):
     PATRONAGE = "patronage"
     # Between two accounts. It always sums to zero.
     TRANSFERS = "transfers"
+    # Owed on work orders. It is no part of the balance, the bill or collections.
+    CONSTRUCTION = "construction"
+    # Paid toward construction: the part that may be paid back, and the part that never is.
+    ADVANCES = "advances"
+    CONTRIBUTIONS = "contributions"
 
 
 class EntryKind(StrEnum):
@@ -63,6 +68,8 @@ class EntryKind(StrEnum):
     OFFSET = "offset"
     WRITE_OFF = "write_off"
     RECOVERY = "recovery"
+    CONSTRUCTION = "construction"
+    ADVANCE_RETURNED = "advance_returned"
 
 
 # What late fees and interest may be charged on.

@@ -75,6 +75,46 @@ def request_refund(
         )
 
 
+def refund_from_book(
+    *,
+    account: Account,
+    book: Book,
+    amount: Decimal,
+    subject: str,
+    reason: str,
+    key: str,
+    today: date,
+    by: User | None = None,
+) -> Refund:
+    """Refund money that is kept apart from the balance. Once for each key.
+
+    The caller holds the account's lock, and has seen that the book holds that much.
+    """
+    if earlier := Refund.objects.filter(key=key).first():
+        return earlier
+    draft = Draft(
+        key=f"refund:{key}",
+        kind=EntryKind.REFUND,
+        account_id=account.id,
+        entry_date=today,
+        memo=f"Refund of {dollars(amount)}: {reason}",
+        legs=(Leg(book, amount), Leg(Book.REFUNDS_PAYABLE, -amount)),
+        subject=subject,
+    )
+    entry = ledger.post(draft, by=by)
+    is_small = _is_within_limit(account, amount, today)
+    return Refund.objects.create(
+        key=key,
+        account=account,
+        entry=entry,
+        amount=amount,
+        reason=reason,
+        status=Refund.Status.APPROVED if is_small else Refund.Status.WAITING,
+        requested_date=today,
+        requested_by=by,
+    )
+
+
 def approve_refund(*, refund: Refund, by: User) -> Refund:
     with locked(refund.account_id):
         refund.refresh_from_db()

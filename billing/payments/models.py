@@ -50,6 +50,7 @@ class Payment(models.Model):
 
         BALANCE = "receivable", "Account balance"
         DEPOSIT = "deposits", "Deposit"
+        CONSTRUCTION = "construction", "Construction"
 
     # Chosen by the sender, so that sending it twice pays once.
     key = models.CharField(max_length=150)
