@@ -9,6 +9,7 @@ from accounts.identity.models import Authorization, Identity, TaxId, TaxIdUse
 from accounts.journal.models import Attachment, Note
 from accounts.ledger.models import ClosedMonth, ClosingLine, Entry, Posting
 from accounts.notices.models import Delivery, LetterBatch, Notice
+from accounts.notifications.models import Notification, NotificationConsent, NotificationPreference
 from accounts.orders.models import FailedVisit, ServiceOrder
 from accounts.refunds.models import Payout, Refund
 from accounts.restrictions.models import Restriction
@@ -40,6 +41,9 @@ __all__ = [
     "Membership",
     "Note",
     "Notice",
+    "Notification",
+    "NotificationConsent",
+    "NotificationPreference",
     "Ownership",
     "Payout",
     "Posting",

@@ -6,5 +6,6 @@ _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
 
 RULEBOOKS = _ROOT / "rulebooks"
+LOCALE = _ROOT / "locale"
 STATIC = _ROOT / "static"
 TEMPLATES = _ROOT / "templates"

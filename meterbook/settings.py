@@ -110,6 +110,8 @@ MFA_TOTP_TOLERANCE = 1
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 LANGUAGE_CODE = "en-us"
+LOCALE_PATHS = [assets.LOCALE / "documents", assets.LOCALE / "portal"]
+FORMAT_MODULE_PATH = "core.formats"
 TIME_ZONE = "UTC"
 USE_TZ = True
 

@@ -8,6 +8,7 @@ from accounts.deposits.rules import SECTIONS as DEPOSIT_SECTIONS
 from accounts.fees.rules import SECTIONS as FEE_SECTIONS
 from accounts.identity.rules import DISCLOSURE
 from accounts.notices.rules import NOTICES
+from accounts.notifications.rules import NOTIFICATIONS
 from accounts.orders.rules import ORDERS
 from billing.autopay.rules import AUTOPAY
 from billing.bank.formats.lockbox import LOCKBOX
@@ -51,6 +52,7 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     CORRECTIONS,
     METER_TESTS,
     NOTICES,
+    NOTIFICATIONS,
     COMPLAINTS,
     DISCLOSURE,
     ORDERS,

@@ -11,6 +11,8 @@ class Customer(models.Model):
     email = models.EmailField(blank=True)
     phone = models.CharField(max_length=40, blank=True)
     since_date = models.DateField()
+    # Of their bills, letters and notifications. See core.languages.codes.
+    language = models.CharField(max_length=10, default="en", db_default="en")
     created_at = models.DateTimeField(db_default=Now())
 
     def __str__(self) -> str:
