@@ -40,6 +40,12 @@ from collections_app.weather.rules import WEATHER
 from core.calendars import CALENDAR
 from core.rulebook.schema import Section
 from core.utility import UTILITY
+from engineering.discounts.rules import EXTENSION_DISCOUNT
+from engineering.idle.rules import IDLE_FACILITIES
+from engineering.interconnection.rules import INTERCONNECTION
+from engineering.motors.rules import MOTOR_LIMITS
+from engineering.sharing.lots import LOT_REFUNDS
+from engineering.sharing.rules import COST_SHARING
 
 RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     UTILITY,
@@ -79,6 +85,12 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     DISCONNECTION,
     RECONNECTION,
     WEATHER,
+    COST_SHARING,
+    LOT_REFUNDS,
+    EXTENSION_DISCOUNT,
+    INTERCONNECTION,
+    IDLE_FACILITIES,
+    MOTOR_LIMITS,
     CHART,
 )
 

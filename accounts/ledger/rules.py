@@ -70,6 +70,9 @@ class EntryKind(StrEnum):
     RECOVERY = "recovery"
     CONSTRUCTION = "construction"
     ADVANCE_RETURNED = "advance_returned"
+    ADVANCE_LAPSED = "advance_lapsed"
+    OPENING_ADVANCE = "opening_advance"
+    EXTENSION_DISCOUNT = "extension_discount"
 
 
 # What late fees and interest may be charged on.
