@@ -39,6 +39,8 @@ class SampleAccount:
     habit: str | None = None
     # The part that a scene has given it.
     part: str | None = None
+    # Whatever its habit, it leaves the bills of this period unpaid.
+    unpaid: Period | None = None
 
     def __str__(self) -> str:
         return f"{self.number} ({self.name})"

@@ -10,6 +10,7 @@ from meterbook.demo.scenes.corrections import FastMeter
 from meterbook.demo.scenes.correspondence import Correspondence, Mailroom
 from meterbook.demo.scenes.counter import Counter
 from meterbook.demo.scenes.deposits import Deposits
+from meterbook.demo.scenes.disconnections import Disconnections
 from meterbook.demo.scenes.left_owing import LeftOwing
 from meterbook.demo.scenes.meter_files import MeterFiles
 from meterbook.demo.scenes.meter_shop import MeterShop
@@ -48,6 +49,7 @@ SCENES: tuple[type[Scene], ...] = (
     Agreements,
     Forecasts,
     LeftOwing,
+    Disconnections,
     # Scenes above act during the day; scenes below see what the night's jobs did.
     NightlyJobs,
     RoutineReviews,

@@ -85,6 +85,8 @@ class Payments(Scene):
             has_stopped = habit == "stopped" and bill_date > add_months(self.world.made_date, -3)
             if habit == "never" or has_stopped:
                 continue
+            if (unpaid := self.world.by_number[number].unpaid) and bill_date in unpaid:
+                continue
             is_late = dice.random() < {"late": 0.7, "partial": 0.4}.get(habit, 0.02)
             is_troubled = bill_date > self.world.made_date - _TROUBLED
             is_late &= is_troubled
