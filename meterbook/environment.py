@@ -122,6 +122,7 @@ def _web_settings() -> dict[str, Any]:
     settings["ALLOWED_HOSTS"].append(f"[{url.hostname}]" if ":" in url.hostname else url.hostname)
     settings["CSRF_TRUSTED_ORIGINS"].append(f"{url.scheme}://{url.netloc.lower()}")
     if url.scheme == "https":
+        covers_subdomains = _whole_number("METERBOOK_HSTS_SUBDOMAINS", default=1, least=0, most=1)
         settings |= {
             "SESSION_COOKIE_SECURE": True,
             "CSRF_COOKIE_SECURE": True,
@@ -130,6 +131,8 @@ def _web_settings() -> dict[str, Any]:
             "SECURE_SSL_HOST": url.netloc,
             "SECURE_REDIRECT_EXEMPT": [r"^healthz$"],
             "SECURE_HSTS_SECONDS": 365 * 24 * 3600,
+            "SECURE_HSTS_INCLUDE_SUBDOMAINS": bool(covers_subdomains),
+            "SECURE_HSTS_PRELOAD": bool(covers_subdomains),
         }
     return settings
 

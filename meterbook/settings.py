@@ -5,6 +5,7 @@ from pathlib import Path
 import font_source_sans_pro
 
 from core import assets
+from core.web import security
 from meterbook.api import settings as api
 from meterbook.environment import DJANGO_SETTINGS
 from meterbook.wiring import HANDLERS, PROVIDERS, TASK_MODULES
@@ -38,6 +39,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "core.web.security.ContentSecurity",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -51,6 +53,8 @@ MIDDLEWARE = [
     "core.staff.sessions.SessionRules",
     "core.staff.access.DenyUnlessGranted",
 ]
+
+CONTENT_SECURITY_POLICY = security.POLICY
 
 ROOT_URLCONF = "meterbook.urls"
 WSGI_APPLICATION = "meterbook.wsgi.application"
@@ -92,6 +96,7 @@ AUTH_PASSWORD_VALIDATORS = [
     ]
 ]
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+PASSWORD_RESET_TIMEOUT = 3600
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "desk:home"
 LOGOUT_REDIRECT_URL = "account_login"
@@ -110,6 +115,7 @@ MFA_TOTP_TOLERANCE = 1
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 LANGUAGE_CODE = "en-us"
+LANGUAGES = [("en", "English"), ("es", "Español")]
 LOCALE_PATHS = [assets.LOCALE / "documents", assets.LOCALE / "portal"]
 FORMAT_MODULE_PATH = "core.formats"
 TIME_ZONE = "UTC"

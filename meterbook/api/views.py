@@ -44,6 +44,7 @@ class Docs(SpectacularSwaggerSplitView):
     permission_classes = APIView.permission_classes
     permissions = {"get": Permission.USE_DESK}
     url_name = "api:schema"
+    template_name = "api/docs.html"
 
 
 class CallerSerializer(Output):

@@ -16,6 +16,8 @@ _QUIET = [
     "--disable-sync",
     "--no-first-run",
 ]
+_REPORT_BREACHES = """document.addEventListener("securitypolicyviolation", (e) => reportBreach(
+    `${e.documentURI} breaks ${e.effectiveDirective}: ${e.blockedURI} at ${e.sourceFile}`))"""
 
 
 def _chromium():
@@ -43,12 +45,14 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """A fresh tab with no cookies. A script error on any page fails the test."""
+    """A fresh tab. A script error, or a breach of the content security policy, fails the test."""
     context = browser.new_context(viewport={"width": 1280, "height": 900}, locale="en-US")
     context.set_default_timeout(60_000)
     tab = context.new_page()
     errors = []
     tab.on("pageerror", lambda error: errors.append(str(error)))
+    context.expose_function("reportBreach", lambda breach: errors.append(breach))
+    context.add_init_script(_REPORT_BREACHES)
     yield tab
     context.close()
     assert errors == []
