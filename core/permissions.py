@@ -6,6 +6,8 @@ from enum import StrEnum
 class Permission(StrEnum):
     USE_DESK = "use_desk"
     VIEW_ACCOUNTS = "view_accounts"
+    VIEW_COUNTER = "view_counter"
+    VIEW_MONEY_LISTS = "view_money_lists"
     EDIT_CONTACTS = "edit_contacts"
     TAKE_PAYMENTS = "take_payments"
     VOID_PAYMENTS = "void_payments"
@@ -44,6 +46,7 @@ class Permission(StrEnum):
     RECORD_IDENTITY = "record_identity"
     REVEAL_TAX_IDS = "reveal_tax_ids"
     MANAGE_STAFF = "manage_staff"
+    MANAGE_WEBHOOKS = "manage_webhooks"
     VIEW_STAFF = "view_staff"
     VIEW_BOOKS = "view_books"
     CLOSE_BOOKS = "close_books"
@@ -74,10 +77,12 @@ class Role(StrEnum):
 
 
 _OFFICE = {Permission.USE_DESK, Permission.VIEW_ACCOUNTS, Permission.VIEW_ORDERS}
+_MONEY_LISTS = {Permission.VIEW_COUNTER, Permission.VIEW_MONEY_LISTS}
 
 GRANTS: dict[Role, set[Permission]] = {
     Role.REPRESENTATIVE: {
         *_OFFICE,
+        *_MONEY_LISTS,
         Permission.CHARGE_FEES,
         Permission.ADJUST_BALANCES,
         Permission.RESTRICT_CUSTOMERS,
@@ -99,9 +104,15 @@ GRANTS: dict[Role, set[Permission]] = {
         Permission.DISPATCH_ORDERS,
         Permission.COMPLETE_ORDERS,
     },
-    Role.CASHIER: {*_OFFICE, Permission.WRITE_NOTES, Permission.TAKE_PAYMENTS},
+    Role.CASHIER: {
+        *_OFFICE,
+        Permission.VIEW_COUNTER,
+        Permission.WRITE_NOTES,
+        Permission.TAKE_PAYMENTS,
+    },
     Role.BILLING_CLERK: {
         *_OFFICE,
+        *_MONEY_LISTS,
         Permission.CHARGE_FEES,
         Permission.ADJUST_BALANCES,
         Permission.PAY_REFUNDS,
@@ -142,6 +153,7 @@ GRANTS: dict[Role, set[Permission]] = {
     Role.MANAGER: set(Permission),
     Role.AUDITOR: {
         *_OFFICE,
+        *_MONEY_LISTS,
         Permission.VIEW_BILLING,
         Permission.VIEW_BOOKS,
         Permission.VIEW_AUDIT,

@@ -3,6 +3,7 @@
 from django.http import HttpRequest
 from django.urls import reverse
 
+from core.staff.access import may_open
 from core.web.pages import Link
 
 _TABS = {
@@ -14,7 +15,8 @@ _TABS = {
 
 
 def office_tabs(request: HttpRequest) -> list[Link]:
-    return [Link(label, reverse(url), reverse(url) == request.path) for label, url in _TABS.items()]
+    links = [Link(label, reverse(to), reverse(to) == request.path) for label, to in _TABS.items()]
+    return [link for link in links if may_open(request, link.url)]
 
 
 def office_link(label: str) -> Link:

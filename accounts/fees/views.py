@@ -198,7 +198,7 @@ def withdraw_tampering(request: StaffRequest, offense_id: int) -> HttpResponse:
     )
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def approvals(request: StaffRequest) -> HttpResponse:
     context = {
         "links": office_tabs(request),

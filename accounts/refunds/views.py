@@ -39,7 +39,7 @@ class _CashedForm(forms.Form):
     cashed_date = DayField(label="The bank paid it on")
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def queue(request: StaffRequest) -> HttpResponse:
     shown = request.GET.get("show", "")
     rows = refunds().exclude(status__in=CLOSED).order_by("id")

@@ -79,7 +79,7 @@ def echeck(request: StaffRequest, account_id: int) -> HttpResponse:
     )
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def enrolled(request: StaffRequest) -> HttpResponse:
     today, running = clock.today(), active_enrollments()
     dues = due_for_autopay(running, through=today + _WEEK, today=today)

@@ -15,8 +15,8 @@ from core.staff.access import StaffRequest
 from core.web.pages import Link
 
 _TABS = (
-    ("Suspense", "bank:suspense", Permission.VIEW_ACCOUNTS),
-    ("Autopay", "bank:enrolled", Permission.VIEW_ACCOUNTS),
+    ("Suspense", "bank:suspense", Permission.VIEW_MONEY_LISTS),
+    ("Autopay", "bank:enrolled", Permission.VIEW_MONEY_LISTS),
     ("Files for the bank", "bank:files", Permission.VIEW_BILLING),
     ("Setup", "bank:setup", Permission.SET_UP_BANK),
 )

@@ -24,7 +24,7 @@ from core.web.pages import Link, csv_download, form_page, paged, posted
 _COLUMNS = ("received_date", "amount", "account_text", "payer", "source", "reference", "file_name")
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def queue(request: StaffRequest) -> HttpResponse:
     is_closed = request.GET.get("show") == "closed"
     closed = _ever_held().exclude(closed_date=None).order_by("-closed_date", "-id")
@@ -41,13 +41,13 @@ def queue(request: StaffRequest) -> HttpResponse:
     return tab_page(request, "suspense", {"page": paged(request, rows), **context})
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def export(request: StaffRequest) -> StreamingHttpResponse:
     rows = queries.in_suspense().values_list(*_COLUMNS, "suspense_reason")
     return csv_download("suspense.csv", [*_COLUMNS, "reason"], rows)
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def item(request: StaffRequest, item_id: int) -> HttpResponse:
     item = get_object_or_404(_ever_held(), id=item_id)
     suggestions = [] if item.closed_date else queries.suggestions(item)

@@ -26,12 +26,14 @@ from core.money import dollars
 from core.permissions import Permission
 from core.staff.access import StaffRequest, public, requires
 from core.web.pages import Link, form_page, paged, posted, refusals_as_messages
+from core.web.security import card_page
 
 _MAX_WEBHOOK_BYTES = 256_000
 _ON_A_PANEL = 3
 
 
 @requires(Permission.TAKE_PAYMENTS)
+@card_page
 def pay(request: StaffRequest, account_id: int) -> HttpResponse:
     account, gateway, today = find_account(account_id), _gateway(), clock.today()
     owed, obstacle = owing(account.id, today=today), ""
@@ -62,6 +64,7 @@ def pay(request: StaffRequest, account_id: int) -> HttpResponse:
 
 
 @requires(Permission.MANAGE_AUTOPAY)
+@card_page
 def enroll(request: StaffRequest, account_id: int) -> HttpResponse:
     account, gateway, today = find_account(account_id), _gateway(), clock.today()
 
@@ -82,7 +85,7 @@ def enroll(request: StaffRequest, account_id: int) -> HttpResponse:
     )
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_COUNTER)
 def charges(request: StaffRequest) -> HttpResponse:
     everything, here = queries.charges().order_by("-id"), reverse("cards:list")
     shown = {

@@ -24,7 +24,7 @@ from core.web.forms import refusals_on
 from core.web.pages import Link, form_page, paged, posted, refusals_as_messages
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_COUNTER)
 def batches(request: StaffRequest) -> HttpResponse:
     rows = queries.batches().order_by(F("posted_date").desc(nulls_first=True), "-id")
     return tab(request, "batches", {"page": paged(request, rows)})
@@ -47,7 +47,7 @@ def start(request: StaffRequest) -> HttpResponse:
     )
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_COUNTER)
 def batch(request: StaffRequest, batch_id: int) -> HttpResponse:
     return _page(request, get_object_or_404(MailBatch, id=batch_id), MailItemForm())
 

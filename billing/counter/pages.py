@@ -26,10 +26,10 @@ from core.web.pages import Link, posted
 
 _TABS = (
     ("Take payments", "counter:till", Permission.TAKE_PAYMENTS),
-    ("Drawers", "counter:drawers", Permission.VIEW_ACCOUNTS),
-    ("Mail", "counter:batches", Permission.VIEW_ACCOUNTS),
-    ("Bank deposits", "counter:deposits", Permission.VIEW_ACCOUNTS),
-    ("Returned", "dishonors:list", Permission.VIEW_ACCOUNTS),
+    ("Drawers", "counter:drawers", Permission.VIEW_COUNTER),
+    ("Mail", "counter:batches", Permission.VIEW_COUNTER),
+    ("Bank deposits", "counter:deposits", Permission.VIEW_COUNTER),
+    ("Returned", "dishonors:list", Permission.VIEW_COUNTER),
 )
 
 

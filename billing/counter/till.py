@@ -39,7 +39,7 @@ class _Row:
     warnings: list[str]
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_COUNTER)
 def home(request: StaffRequest) -> HttpResponse:
     is_cashier = request.user.may(Permission.TAKE_PAYMENTS)
     return redirect("counter:till" if is_cashier else "counter:drawers")

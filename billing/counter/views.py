@@ -26,7 +26,7 @@ from core.web.forms import ReasonForm, refusals_on
 from core.web.pages import Link, form_page, paged, posted
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_COUNTER)
 def drawers(request: StaffRequest) -> HttpResponse:
     number = request.GET.get("receipt", "").strip()
     if re.fullmatch("[0-9]{1,18}", number) and (found := Receipt.objects.filter(number=number)):
@@ -36,7 +36,7 @@ def drawers(request: StaffRequest) -> HttpResponse:
     return tab(request, "drawers", {"page": paged(request, rows), "missing": number[:40]})
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_COUNTER)
 def drawer(request: StaffRequest, drawer_id: int) -> HttpResponse:
     shown = get_object_or_404(Drawer, id=drawer_id)
     taken = queries.takings(shown)
@@ -125,7 +125,7 @@ def void(request: StaffRequest, receipt_id: int) -> HttpResponse:
     )
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_COUNTER)
 def deposits(request: StaffRequest) -> HttpResponse:
     rows = BankDeposit.objects.select_related("made_by").order_by("-id")
     return tab(request, "deposits", {"page": paged(request, rows), "ready": ready_for_bank()})
@@ -162,7 +162,7 @@ def new_deposit(request: StaffRequest) -> HttpResponse:
     return render(request, "billing/counter/new_deposit.html", context)
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_COUNTER)
 def deposit(request: StaffRequest, deposit_id: int) -> HttpResponse:
     shown = get_object_or_404(BankDeposit, id=deposit_id)
     lines = list(shown.lines.select_related("drawer__cashier"))

@@ -58,7 +58,7 @@ def account_deposit(request: StaffRequest, account_id: int) -> HttpResponse:
     return render(request, "billing/deposits/account.html", context)
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def overview(request: StaffRequest) -> HttpResponse:
     today, rulebook, holdings = clock.today(), current_rulebook(), queries.holdings()
     page = paged(request, list(holdings))

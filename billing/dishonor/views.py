@@ -33,7 +33,7 @@ class _LetterForm(forms.Form):
     file = AttachmentField(label="The bank's letter")
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_COUNTER)
 def listing(request: StaffRequest) -> HttpResponse:
     rows = Dishonor.objects.select_related("account__customer").order_by("-id")
     context = {"waiting": queries.unredeemed(today=clock.today()), "page": paged(request, rows)}

@@ -51,7 +51,7 @@ class _ReviewForm(forms.Form):
     asked_date = DayField(label="Asked for on", required=False, help_text="Today, unless given.")
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def agreements(request: StaffRequest) -> HttpResponse:
     page = paged(request, queries.active().select_related("account__customer").order_by("id"))
     broken = Agreement.objects.filter(status=Agreement.Status.BROKEN)

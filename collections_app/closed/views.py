@@ -25,7 +25,7 @@ class _MoneyForm(KeyedForm):
     reference = forms.CharField(label="Reference", max_length=60, widget=text_box("half"))
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def claims(request: StaffRequest) -> HttpResponse:
     rows = queries.open_claims().select_related("account__customer")
     # Those that were never referred come first, as they are the ones to decide.

@@ -37,7 +37,7 @@ class _WithdrawForm(forms.Form):
     reason = reason_field("Why")
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def cuts(request: StaffRequest) -> HttpResponse:
     rows = Cut.objects.select_related("account__customer", "service__point__location")
     page = paged(request, rows.alias(is_open=Q(status__in=_OPEN)).order_by("-is_open", "-id"))

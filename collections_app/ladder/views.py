@@ -39,7 +39,7 @@ class _DueDayForm(forms.Form):
     reason = reason_field("The cause given in writing")
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def overview(request: StaffRequest) -> HttpResponse:
     today = clock.today()
     found, stage = outlook.overview(today=today), request.GET.get("stage", "")
@@ -57,7 +57,7 @@ def overview(request: StaffRequest) -> HttpResponse:
     return render(request, "collections/overview.html", context)
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def planned(request: StaffRequest) -> HttpResponse:
     page = paged(request, outlook.overview(today=clock.today()).planned)
     accounts = Account.objects.select_related("customer").in_bulk(p.action.account_id for p in page)

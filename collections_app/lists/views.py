@@ -48,7 +48,7 @@ class _HouseholdForm(forms.Form):
     )
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 @shares_answers
 def disconnect_list(request: StaffRequest) -> HttpResponse:
     now = clock.now()
@@ -64,7 +64,7 @@ def disconnect_list(request: StaffRequest) -> HttpResponse:
     return render(request, "collections/list.html", context)
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 @shares_answers
 def route(request: StaffRequest) -> HttpResponse:
     now = clock.now()

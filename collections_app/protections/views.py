@@ -54,7 +54,7 @@ class _EndForm(forms.Form):
     is_mistake = forms.BooleanField(label="It was a mistake, so stop it at once", required=False)
 
 
-@requires(Permission.VIEW_ACCOUNTS)
+@requires(Permission.VIEW_MONEY_LISTS)
 def protections(request: StaffRequest) -> HttpResponse:
     today = clock.today()
     current = Protection.objects.exclude(end_date__lte=today).select_related("account__customer")

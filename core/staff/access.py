@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
+from django.urls import resolve
 from django.utils.deprecation import MiddlewareMixin
 from rest_framework.views import APIView
 
@@ -34,6 +35,12 @@ def requires(permission: Permission) -> Callable[[View], View]:
 def public(view: View) -> View:
     view.__dict__["access"] = _PUBLIC
     return view
+
+
+def may_open(request: HttpRequest, address: str) -> bool:
+    """Whether to offer a link to one of the desk's pages."""
+    access = getattr(resolve(address).func, "access", None)
+    return isinstance(request.user, User) and access in request.user.granted
 
 
 class DenyUnlessGranted(MiddlewareMixin):

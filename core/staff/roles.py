@@ -17,6 +17,8 @@ PURPOSES = {
 _WORDS = {
     Permission.USE_DESK: "Sign in",
     Permission.VIEW_ACCOUNTS: "See accounts, bills, balances and the rulebook",
+    Permission.VIEW_COUNTER: "See drawers, mail, bank deposits, cards and returned payments",
+    Permission.VIEW_MONEY_LISTS: "See the lists of refunds, deposits, suspense and arrears",
     Permission.EDIT_CONTACTS: "Edit contact details",
     Permission.VIEW_BILLING: "See bill runs, exceptions and nightly jobs",
     Permission.CHANGE_TERMS: "Change a service's rate and options",

@@ -89,15 +89,15 @@ NAVIGATION = {
     ),
     "Customers": (
         Entry("Service", "service:orders", P.VIEW_ORDERS, "bolt", _ORDERS),
-        Entry("Collections", "collections:overview", P.VIEW_ACCOUNTS, "clock", _ARREARS),
+        Entry("Collections", "collections:overview", P.VIEW_MONEY_LISTS, "clock", _ARREARS),
         Entry("Programs", "programs:budget", P.VIEW_ACCOUNTS, "calendar", _PROGRAMS),
         Entry("Complaints", "complaints:queue", P.VIEW_ACCOUNTS, "flag", _COMPLAINTS),
         Entry("Letters", "notices:waiting", P.VIEW_ACCOUNTS, "mail", _LETTERS),
     ),
     "Money": (
-        Entry("Counter", "counter:home", P.VIEW_ACCOUNTS, "money", _MONEY),
-        Entry("Fees and refunds", "fees:approvals", P.VIEW_ACCOUNTS, "plus", _FEES),
-        Entry("Bank", "bank:suspense", P.VIEW_ACCOUNTS, "download", _BANK),
+        Entry("Counter", "counter:home", P.VIEW_COUNTER, "money", _MONEY),
+        Entry("Fees and refunds", "fees:approvals", P.VIEW_MONEY_LISTS, "plus", _FEES),
+        Entry("Bank", "bank:suspense", P.VIEW_MONEY_LISTS, "download", _BANK),
         Entry("The books", "books:months", P.VIEW_BOOKS, "file"),
     ),
     "Billing": (

@@ -29,22 +29,28 @@ ALLOWED = (
     """),
     # Look up accounts and the rulebook
     (OFFICE, """
-        agreements:account agreements:list autopay:account bank:enrolled bank:item bank:suspense
-        bank:suspense_csv bills:account bills:bill cards:charge cards:list closed:claim closed:list
-        collections:account collections:overview collections:planned complaints:closed
-        complaints:complaint complaints:queue complaints:report corrections:correction
-        corrections:list corrections:runs counter:batch counter:batches counter:deposit
-        counter:deposits counter:drawer counter:drawers counter:home counter:receipt cuts:list
-        deposits:account deposits:overview desk:account desk:assumed desk:changes desk:cycles
-        desk:ledger desk:rates desk:rules desk:search desk:suggestions desk:timeline
-        dishonors:detail dishonors:list fees:account fees:approvals fees:schedule identity:account
-        journal:download lists:list lists:route meter_tests:queue meter_tests:test meters:intervals
-        meters:list meters:meter meters:peaks notices:batches notices:log notices:notice notices:pdf
-        notices:waiting payments:payment printing:bill_pdf protections:list rate_changes:account
-        reads:account reclassification:review refunds:queue refunds:refund service:account
+        agreements:account autopay:account bills:account bills:bill cards:charge closed:claim
+        collections:account complaints:closed complaints:complaint complaints:queue
+        complaints:report corrections:correction corrections:list corrections:runs counter:receipt
+        deposits:account desk:account desk:assumed desk:changes desk:cycles desk:ledger desk:rates
+        desk:rules desk:search desk:suggestions desk:timeline dishonors:detail fees:account
+        fees:schedule identity:account journal:download meter_tests:queue meter_tests:test
+        meters:intervals meters:list meters:meter meters:peaks notices:batches notices:log
+        notices:notice notices:pdf notices:waiting payments:payment printing:bill_pdf
+        rate_changes:account reads:account reclassification:review refunds:refund service:account
         service:application service:applications service:memberships service:stops terms:show
-        weather:list
-        programs:account programs:budget
+        weather:list programs:account programs:budget
+    """),
+    # See the counter's work
+    (OFFICE - {ENGINEER}, """
+        cards:list counter:batch counter:batches counter:deposit counter:deposits counter:drawer
+        counter:drawers counter:home dishonors:list
+    """),
+    # See the whole office's money lists
+    ({REPRESENTATIVE, CLERK, AUDITOR}, """
+        agreements:list bank:enrolled bank:item bank:suspense bank:suspense_csv closed:list
+        collections:overview collections:planned cuts:list deposits:overview fees:approvals
+        lists:list lists:route protections:list refunds:queue
     """),
     # Write notes
     ({REPRESENTATIVE, CASHIER, CLERK, ENGINEER}, """
@@ -256,5 +262,5 @@ def test_forms_need_their_csrf_token_even_the_upload(office):
         assert "That form has expired" in response.text
 
 
-def test_the_root_leads_to_the_desk(client):
-    assert client.get("/").url == "/desk/"
+def test_the_root_has_a_way_to_the_desk(office, client):
+    assert 'href="/desk/"' in client.get("/").text
