@@ -1,5 +1,4 @@
 from django.urls import include, path
-from django.views.generic import RedirectView
 
 from billing.cards.views import webhook as card_webhook
 from billing.metering.remote.views import service as multispeak
@@ -7,7 +6,7 @@ from core.staff.access import public
 from meterbook.health import healthz
 
 urlpatterns = [
-    path("", public(RedirectView.as_view(pattern_name="desk:home"))),
+    path("", include("portal.urls")),
     path("desk/", include("meterbook.desk.urls")),
     path("healthz", public(healthz), name="healthz"),
     path("webhooks/stripe", card_webhook, name="card_webhook"),

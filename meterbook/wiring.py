@@ -41,9 +41,11 @@ from core.calendars import CALENDAR
 from core.rulebook.schema import Section
 from core.utility import UTILITY
 from engineering.discounts.rules import EXTENSION_DISCOUNT
+from engineering.estimates.rules import CONSTRUCTION_PRICES
 from engineering.idle.rules import IDLE_FACILITIES
 from engineering.interconnection.rules import INTERCONNECTION
 from engineering.motors.rules import MOTOR_LIMITS
+from engineering.orders.rules import WORK_ORDERS
 from engineering.sharing.lots import LOT_REFUNDS
 from engineering.sharing.rules import COST_SHARING
 
@@ -92,6 +94,8 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     IDLE_FACILITIES,
     MOTOR_LIMITS,
     CHART,
+    WORK_ORDERS,
+    CONSTRUCTION_PRICES,
 )
 
 TASK_MODULES: tuple[str, ...] = (
@@ -108,6 +112,7 @@ TASK_MODULES: tuple[str, ...] = (
     "meterbook.daily",
     "meterbook.imports",
     "meterbook.rehearsal.tasks",
+    "portal.signin.tasks",
 )
 
 # Every event, with its handlers in order. See core/events/operations.py.

@@ -9,3 +9,14 @@ def office(db):
     from tests.support.office import Office
 
     return Office()
+
+
+@pytest.fixture
+def customer(office):
+    """A client signed in to the portal for account 1, which is `customer.account`."""
+    from tests.support.portal import signed_in
+
+    account = office.customer("1")
+    client = signed_in(account)
+    client.account = account
+    return client
