@@ -9,6 +9,7 @@ from django.utils import timezone
 from accounts.customers.locks import locked
 from accounts.deposits.jobs import REVIEW_DEPOSITS
 from accounts.notices import tasks as letter_tasks
+from accounts.notifications import tasks as notification_tasks
 from accounts.refunds.payouts import EXPIRE_CHECKS
 from accounts.services.models import Service
 from billing.bank.filing import FILE_DEBITS
@@ -17,6 +18,7 @@ from billing.corrections import tasks as correction_tasks
 from billing.dishonor.jobs import CLOSE_REDEEMED
 from billing.metering.remote import tasks as switch_tasks
 from billing.moves.settling import LAPSE_TEMPORARY_DISCONNECTS
+from billing.notifications.triggers import REMIND
 from billing.printing import tasks as print_tasks
 from billing.printing.jobs import REMOVE_OLD_PDFS
 from billing.rate_changes import tasks as rate_tasks
@@ -51,6 +53,7 @@ JOBS: tuple[jobs.Job, ...] = (
     BILL_CYCLES,
     CLOSE_SEASONS,
     FILE_DEBITS,
+    REMIND,
     REMOVE_OLD_PDFS,
 )
 
@@ -100,6 +103,7 @@ def _resend_stalled_work() -> None:
     rate_tasks.resend_stalled(since=long_ago)
     rehearsal_tasks.resend_stalled(since=long_ago)
     letter_tasks.resend_stalled(since=long_ago)
+    notification_tasks.resend_stalled()
     weather_tasks.resend_stalled(now=clock.now())
     switch_tasks.resend_stalled(now=clock.now())
     cuts.resend_stalled()

@@ -267,6 +267,27 @@ def _weather_settings() -> dict[str, Any]:
     return {"METERBOOK_WEATHER": {"url": url.rstrip("/"), "contact": contact}}
 
 
+def _text_settings() -> dict[str, Any]:
+    shapes = {
+        "account_sid": ("AC[0-9a-fA-F]{32}", "the Account SID, which begins AC"),
+        "auth_token": ("[!-~]{16,200}", "the account's auth token"),
+        "sender": (r"\+[0-9]{8,15}|MG[0-9a-fA-F]{32}", "a number like +14065550100, or an MG SID"),
+    }
+    known = {name: _variable(f"METERBOOK_TWILIO_{name.upper()}") for name in shapes}
+    url, site = _service_url("METERBOOK_TWILIO_URL"), _variable("METERBOOK_URL").rstrip("/")
+    if not (url or any(known.values())):
+        return {}
+    for name, (shape, what) in shapes.items():
+        if not re.fullmatch(shape, known[name]):
+            raise Refusal(f"To send texts, set METERBOOK_TWILIO_{name.upper()} to {what}.")
+    if not url:
+        raise Refusal("To send texts, set METERBOOK_TWILIO_URL to https://api.twilio.com.")
+    if not site:
+        raise Refusal("To send texts, set METERBOOK_URL, so that STOP replies can reach you.")
+    addresses = {"url": url.rstrip("/"), "webhook_url": f"{site}/webhooks/twilio"}
+    return {"METERBOOK_TWILIO": known | addresses}
+
+
 def _multispeak_settings() -> dict[str, Any]:
     names = ("user", "password", "inbound_user", "inbound_password")
     known = {name: _variable(f"METERBOOK_MULTISPEAK_{name.upper()}") for name in names}
@@ -347,6 +368,8 @@ DJANGO_SETTINGS: dict[str, Any] = {
     **_web_settings(),
     **_redis_settings(),
     **_mail_settings(),
+    **_text_settings(),
+    "METERBOOK_SITE": _variable("METERBOOK_URL").rstrip("/"),
     **_card_settings(),
     **_weather_settings(),
     **_multispeak_settings(),

@@ -100,6 +100,7 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
 
 TASK_MODULES: tuple[str, ...] = (
     "accounts.notices.tasks",
+    "accounts.notifications.tasks",
     "billing.cards.tasks",
     "billing.corrections.tasks",
     "billing.metering.remote.tasks",
@@ -130,12 +131,14 @@ HANDLERS: dict[str, list[str]] = {
         "billing.reports.taxes.note_bill_taxes",
         "billing.reclassification.watching.on_bills_issued",
         "billing.moves.settling.settle_after_bills",
+        "billing.notifications.triggers.on_bills_issued",
     ],
     "bill.cancelled": [
         "billing.seasons.operations.return_overpaid",
         "collections_app.ladder.undoing.on_bills_cancelled",
         "collections_app.disconnection.hooks.on_change",
         "collections_app.agreements.judging.on_bills_cancelled",
+        "billing.notifications.triggers.on_bills_cancelled",
     ],
     # listing: once for each stay on the disconnect list
     "account.listed": [],
@@ -185,12 +188,17 @@ HANDLERS: dict[str, list[str]] = {
     "order.completed": ["collections_app.disconnection.hooks.on_change"],
     # notice, kind, key: on the day that it counts as sent
     "notice.sent": [],
+    # charge, amount, and its dishonor if the rules count it as one
+    "autopay.declined": ["billing.notifications.triggers.on_payments_failed"],
     # dishonor, payment, amount, purpose, subject, covered, redeem_date: one for each part
-    "payment.dishonored": [],
+    "payment.dishonored": [
+        "billing.notifications.triggers.on_payments_failed",
+    ],
     # payment
     "payment.posted": [
         "collections_app.ladder.undoing.on_payments",
         "collections_app.disconnection.hooks.on_change",
+        "billing.notifications.triggers.on_payments",
     ],
     # payment, cause: void, dishonor or move
     "payment.reversed": [
@@ -207,6 +215,7 @@ HANDLERS: dict[str, list[str]] = {
 PROVIDERS: dict[str, list[str]] = {
     "autopay tenders": ["billing.bank.authorizing.TENDER", "billing.cards.recurring.TENDER"],
     "audit checks": ["meterbook.audit.CHECKS"],
+    "bill files": ["billing.notifications.paperless.bill_file"],
     "card refunders": ["billing.cards.refunds.REFUNDER"],
     "collection holds": [
         "collections_app.agreements.queries.holds",
@@ -240,6 +249,7 @@ PROVIDERS: dict[str, list[str]] = {
     ],
     "order meter work": ["billing.moves.meter_work.record_meter_work"],
     "prepay accounts": [],
+    "texters": ["accounts.notifications.twilio.configured"],
     "switch users": ["collections_app.disconnection.hooks.SWITCH_USER"],
     "bill shapers": [
         "collections_app.ladder.due_days.shape_bills",

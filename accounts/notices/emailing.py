@@ -3,28 +3,20 @@
 import re
 from contextlib import suppress
 from datetime import datetime, timedelta
-from email.utils import formataddr
-from hashlib import sha256
-from smtplib import SMTPRecipientsRefused, SMTPResponseException
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.mail import EmailMultiAlternatives, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
-from django.core.validators import validate_email
 from django.db import transaction
 from django.db.models import QuerySet
 from lxml import html
 
-from accounts.notices import queries
+from accounts.notices import queries, smtp
 from accounts.notices.documents import as_html
 from accounts.notices.models import Delivery, Notice
 from accounts.notices.proof import count_as_sent
 from accounts.notices.rules import Channel
-from core.installation import current_rulebook
-from core.utility import UTILITY
 
-_RETRY_MINUTES = (10, 30, 60, 180)
 _PER_CONNECTION = 100
 
 
@@ -39,7 +31,7 @@ def send_waiting(*, now: datetime) -> bool:
     try:
         connection.open()
     except (OSError, ValueError) as error:
-        _fail_all(_why(error), now, is_final=False)
+        _fail_all(smtp.why(error), now, is_final=False)
         return False
     try:
         for _ in range(_PER_CONNECTION):
@@ -66,7 +58,7 @@ def _send(delivery: Delivery, connection: BaseEmailBackend, now: datetime) -> bo
     except (ValidationError, ValueError):
         _failed(delivery, "The email address cannot be used.", now, is_final=True)
     except OSError as error:
-        _failed(delivery, _why(error), now, is_final=_code(error) >= 500)
+        _failed(delivery, smtp.why(error), now, is_final=smtp.code(error) >= 500)
     else:
         delivery.attempts += 1
         delivery.status, delivery.detail = "emailed", message.extra_headers["Message-ID"]
@@ -86,7 +78,7 @@ def _fail_all(why: str, now: datetime, *, is_final: bool) -> None:
 
 def _failed(delivery: Delivery, why: str, now: datetime, *, is_final: bool) -> None:
     delivery.attempts, delivery.detail = delivery.attempts + 1, why
-    if is_final or delivery.attempts > len(_RETRY_MINUTES):
+    if is_final or delivery.attempts > len(smtp.RETRY_MINUTES):
         delivery.status, delivery.retry_at = Delivery.Status.FAILED, None
         delivery.done_date, delivery.done_at = now.date(), now
         Delivery.objects.get_or_create(
@@ -95,43 +87,21 @@ def _failed(delivery: Delivery, why: str, now: datetime, *, is_final: bool) -> N
             defaults={"status": Delivery.Status.WAITING},
         )
     else:
-        delivery.retry_at = now + timedelta(minutes=_RETRY_MINUTES[delivery.attempts - 1])
+        delivery.retry_at = now + timedelta(minutes=smtp.RETRY_MINUTES[delivery.attempts - 1])
     delivery.save()
 
 
-def _code(error: Exception) -> int:
-    if isinstance(error, SMTPRecipientsRefused):
-        return max(code for code, _ in error.recipients.values())
-    return error.smtp_code if isinstance(error, SMTPResponseException) else 0
-
-
-def _why(error: Exception) -> str:
-    if code := _code(error):
-        return f"The mail server refused it, with code {code}."
-    return f"The mail server could not be reached ({type(error).__name__})."
-
-
 def _message(notice: Notice, now: datetime) -> EmailMultiAlternatives:
-    validate_email(notice.email)
-    sender, utility = settings.DEFAULT_FROM_EMAIL, current_rulebook().get(UTILITY, now.date())
-    # The same on every attempt, so that a mailbox can drop a repeat.
-    mark = sha256(f"{notice.id} {notice.created_at.timestamp()}".encode()).hexdigest()[:16]
-    message = EmailMultiAlternatives(
-        subject=_one_line(notice.title),
+    message = smtp.message(
+        name=f"notice.{notice.id}",
+        created_at=notice.created_at,
+        to=notice.email,
+        subject=notice.title,
         body=_as_text(notice),
-        from_email=formataddr((_one_line(utility.name), sender)),
-        to=[notice.email],
-        headers={
-            "Message-ID": f"<notice.{notice.id}.{mark}@{sender.rpartition('@')[2]}>",
-            "Auto-Submitted": "auto-generated",
-        },
+        today=now.date(),
     )
     message.attach_alternative(as_html(notice), "text/html")
     return message
-
-
-def _one_line(text: str) -> str:
-    return " ".join(text.split())
 
 
 def _as_text(notice: Notice) -> str:
@@ -147,5 +117,5 @@ def _as_text(notice: Notice) -> str:
         parts.extend((marks.get(str(element.tag), ""), re.sub(r"\s+", " ", element.tail or "")))
 
     walk(html.fromstring(as_html(notice)))
-    lines = (_one_line(line) for line in "".join(parts).split("\n"))
+    lines = (smtp.one_line(line) for line in "".join(parts).split("\n"))
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip() + "\n"

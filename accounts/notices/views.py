@@ -20,7 +20,12 @@ from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.pages import Link, form_page, paged, posted, refusals_as_messages
 
-_TABS = (("Waiting", "notices:waiting"), ("Batches", "notices:batches"), ("Log", "notices:log"))
+_TABS = (
+    ("Waiting", "notices:waiting"),
+    ("Batches", "notices:batches"),
+    ("Log", "notices:log"),
+    ("Notifications", "notifications:log"),
+)
 
 
 def home_panel(**_: Any) -> dict[str, Any]:
@@ -157,6 +162,10 @@ def write(request: StaffRequest, account_id: int) -> HttpResponse:
     )
 
 
+def tab_links(current: str) -> list[Link]:
+    return [Link(label, reverse(url), url == current) for label, url in _TABS]
+
+
 def _tab(request: StaffRequest, name: str, **context: Any) -> HttpResponse:
-    links = [Link(label, reverse(url), url == f"notices:{name}") for label, url in _TABS]
+    links = tab_links(f"notices:{name}")
     return render(request, f"accounts/letters/{name}.html", {"links": links, **context})

@@ -16,6 +16,7 @@ from billing.dishonor.operations import record_decline
 from billing.payments.models import Payment
 from billing.payments.operations import take_payment
 from core.errors import Conflict, Refusal
+from core.events.operations import Fact, publish
 from core.installation import current_rulebook
 from core.models import User
 from core.money import dollars
@@ -157,6 +158,9 @@ def _declined(charge: CardCharge, outcome: Outcome, today: date) -> None:
         today=today,
     )
     _close(charge, Status.DECLINED, outcome.reason, today)
+    if charge.pull_id:
+        data = {"charge": charge.id, "amount": charge.amount, "dishonor": charge.dishonor_id}
+        publish(Fact("autopay.declined", charge.account_id, today, data))
     # One that joins an earlier decline of the day has had no letter of its own.
     if charge.pull_id and not (charge.dishonor and charge.dishonor.key.endswith(key)):
         _tell_unpaid(charge, today)

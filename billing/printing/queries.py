@@ -5,6 +5,7 @@ from django.db.models import Case, Exists, OuterRef, QuerySet, Value, When
 from django.db.models.functions import Coalesce
 from django.utils.text import slugify
 
+from accounts.notifications.queries import instead_of_paper
 from billing.bills.models import Bill
 from billing.printing.models import BatchedBill, PrintBatch
 from billing.runs import cycles
@@ -36,7 +37,16 @@ def batches() -> QuerySet[PrintBatch]:
 
 
 def unbatched(run: BillRun) -> QuerySet[Bill]:
-    return Bill.objects.live().filter(run=run, batched=None)
+    return Bill.objects.live().filter(~_is_emailed(), run=run, batched=None)
+
+
+def emailed(run: BillRun) -> QuerySet[Bill]:
+    """Paperless bills. One whose email fails becomes unbatched."""
+    return Bill.objects.live().filter(_is_emailed(), run=run)
+
+
+def _is_emailed() -> Exists:
+    return Exists(instead_of_paper().filter(bill_id=OuterRef("id")))
 
 
 def run_billed_on(cycle: str, bill_date: date) -> BillRun:

@@ -49,6 +49,7 @@ def run(request: StaffRequest, run_id: int) -> HttpResponse:
         "run": bill_run,
         "page": paged(request, rows),
         "unbatched": unbatched,
+        "emailed": queries.emailed(bill_run).count(),
         "bills": sum(batch.bill_count for batch in batches),
         "rendered": sum(batch.bill_count for batch in batches if batch.rendered_at),
         "pages": sum(batch.page_count or 0 for batch in batches if batch.rendered_at),

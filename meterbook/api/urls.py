@@ -10,6 +10,7 @@ from accounts.identity import api as identity
 from accounts.journal import api as journal
 from accounts.ledger import api as ledger
 from accounts.notices import api as notices
+from accounts.notifications import api as notifications
 from accounts.refunds import api as refunds
 from accounts.restrictions import api as restrictions
 from accounts.services import api as services
@@ -62,6 +63,9 @@ _RESOURCES = (
     ("attachments", journal.Attachments),
     ("notices", notices.Notices),
     ("letter-batches", notices.LetterBatches),
+    ("notifications", notifications.Notifications),
+    ("notification-consents", notifications.NotificationConsents),
+    ("accounts", notifications.AccountPreferences),
     ("complaints", complaints.Complaints),
     ("contracts", customers.Contracts),
     ("locations", services.Locations),

@@ -14,6 +14,7 @@ from billing.meter_tests import views as meter_tests
 from billing.moves import application_views as applications
 from billing.moves import order_views as orders
 from billing.moves import stop_views as stops
+from billing.notifications import paperless
 from billing.rate_changes import views as rate_changes
 from billing.riders import views as riders
 from billing.summaries import views as summaries
@@ -35,6 +36,7 @@ URL_MODULES = (
     "accounts.identity.urls",
     "accounts.journal.urls",
     "accounts.notices.urls",
+    "accounts.notifications.urls",
     "accounts.fees.urls",
     "accounts.refunds.urls",
     "accounts.restrictions.urls",
@@ -130,6 +132,7 @@ HOME_QUEUES = (
     Panel("billing/bank/home.html", bank.home_panel, P.SEND_BANK_FILES, side=True),
     Panel("billing/moves/home.html", applications.home_panel, P.START_AND_STOP, side=True),
     Panel("accounts/letters/home.html", letters.home_panel, P.SEND_LETTERS, side=True),
+    Panel("billing/notifications/home.html", paperless.home_panel, P.RUN_BILLING, side=True),
     Panel("billing/cards/home.html", cards.home_panel, P.TAKE_PAYMENTS, side=True),
     Panel("accounts/refunds/home.html", refunds.home_panel, P.PAY_REFUNDS, side=True),
     Panel("billing/deposits/home.html", deposits.home_panel, P.MANAGE_DEPOSITS, side=True),
@@ -183,6 +186,7 @@ ACCOUNT_TABS = (
     Entry("Deposit", "deposits:account", P.VIEW_ACCOUNTS, work_of=_MONEY),
     Entry("Fees", "fees:account", P.VIEW_ACCOUNTS, work_of=_MONEY),
     Entry("People", "identity:account", P.VIEW_ACCOUNTS),
+    Entry("Notifications", "notifications:account", P.VIEW_ACCOUNTS),
     Entry("Compare rates", "rate_changes:account", P.VIEW_ACCOUNTS),
     Entry("Changes", "desk:changes", P.VIEW_ACCOUNTS),
 )

@@ -1,0 +1,5 @@
+notifications:
+  - effective: 2016-01-01
+    assumed: No document sets hours for texts, so none goes out at night.
+    texts_from: "08:00"
+    texts_until: "21:00"
