@@ -8,12 +8,14 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from accounts.fees.forms import KeyedForm
+from accounts.ledger.queries import owing
 from collections_app.closed import operations, queries
 from collections_app.closed.models import Claim
 from collections_app.closed.rules import CLOSED_ACCOUNTS
 from collections_app.tabs import office_tabs
 from core import clock
 from core.installation import current_rulebook
+from core.money import dollars
 from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.forms import MoneyField, ReasonForm, text_box
@@ -117,12 +119,14 @@ def _step(
     title: str,
     intro: str,
 ) -> HttpResponse:
-    claim = get_object_or_404(Claim, id=claim_id)
+    claim = get_object_or_404(Claim.objects.select_related("account__customer"), id=claim_id)
 
     def act(data: dict[str, Any]) -> None:
         operation(claim=claim, today=clock.today(), by=request.user, **data)
         messages.success(request, "It is recorded.")
 
     back = Link(f"Debt of account {claim.account.number}", reverse("closed:claim", args=[claim.id]))
+    balance = owing(claim.account_id, today=clock.today()).balance
+    intro = f"{claim.account.customer.name} has a balance of {dollars(balance)}. {intro}"
     bound = form(posted(request))
     return form_page(request, bound, title=title, intro=intro, submit=title, back=back, act=act)
