@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from io import BytesIO
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from threading import get_ident
 from time import monotonic
@@ -20,7 +20,9 @@ from core import assets
 from core.errors import Refusal
 
 # Fonts are embedded once for each group, and a group's pages are in memory until it is written.
-_GROUP_SIZE = 10
+_GROUP_SIZE = 100
+_FULL_LAYOUTS_IN_GROUP = 10
+_GROUPS_PER_COLLECTION = 8
 _USUAL_THRESHOLDS = gc.get_threshold()
 _ORIGIN = "https://assets.invalid/"
 _FOLDERS = {
@@ -45,25 +47,36 @@ def print_pdf(sources: Iterable[str], *, stylesheet: str, title: str) -> Printed
     """
     weasyprint = _weasyprint()
     fetcher, fonts, style = _loaded(stylesheet, get_ident(), int(monotonic() // 3600))
+    from core.pdf._stencils import Stencils
+
+    stencils = Stencils(
+        lambda source: weasyprint.HTML(string=source, base_url=_ORIGIN, url_fetcher=fetcher).render(
+            font_config=fonts, stylesheets=[style]
+        )
+    )
     parts: list[bytes] = []
     page_counts: list[int] = []
     remaining = iter(sources)
-    while group := list(islice(remaining, _GROUP_SIZE)):
+    for first in remaining:
         if parts:
-            gc.collect()
+            # The stencils make a full search slow, so most look only at the latest group's objects.
+            gc.collect(1 if len(parts) % _GROUPS_PER_COLLECTION else 2)
         with _fewer_collections():
-            documents = [
-                weasyprint.HTML(string=source, base_url=_ORIGIN, url_fetcher=fetcher).render(
-                    font_config=fonts, stylesheets=[style]
-                )
-                for source in group
-            ]
+            documents, full = [], stencils.full_layouts + _FULL_LAYOUTS_IN_GROUP
+            for source in chain([first], islice(remaining, _GROUP_SIZE - 1)):
+                documents.append(stencils.lay_out(source))
+                if stencils.full_layouts == full:
+                    break
             page_counts += (len(document.pages) for document in documents)
             parts.append(_write(documents, title))
             del documents
     if not parts:
         raise ValueError("A PDF needs at least one page.")
-    return Printed(parts[0] if len(parts) == 1 else _merge(parts, title), page_counts)
+    if len(parts) == 1:
+        return Printed(parts[0], page_counts)
+    del stencils
+    gc.collect()
+    return Printed(_merge(parts, title), page_counts)
 
 
 @lru_cache(maxsize=16)

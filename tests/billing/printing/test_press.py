@@ -62,3 +62,36 @@ def test_any_address_fits_the_window_and_keeps_its_zip(name, street, city):
     fitted = window_address(name, [street, f"{city} 59855"])
     assert len(fitted.lines) * fitted.points * 1.07 <= 0.875 * 72
     assert fitted.lines[-1].endswith("59855")
+
+
+_PAGE = """<body data-heading="Account {0}">
+<div style="position: absolute; right: 0"><p>{2}</p></div>
+<div style="width: 2in"><p>{0}</p><table><tr><td>{0}</td><td class="n">{1}</td></tr></table></div>
+<svg class="chart" viewBox="0 0 9 9"><path d="M0 0h{3}v5z"/></svg><p>The <b>end</b></p>"""
+
+
+def _drawn(sources):
+    content = print_pdf(sources, stylesheet="bill.css", title="").content
+    return [page.get_contents().get_data() for page in PdfReader(BytesIO(content)).pages]
+
+
+def test_a_page_that_reuses_a_layout_is_drawn_exactly_as_it_is_alone(monkeypatch):
+    from weasyprint import HTML
+
+    alike = [("Ann", "$1.00", "a", 1), ("Bo  &amp; &lt;i&gt;", "$2,000.00", "a", 7)]
+    wrapped = [("Ann " * 12, "$3.00", "a", 2), ("Anna " * 9, "$4.00", "a", 3)]
+    sized_by_its_text = ("Ann", "$1.00", "much wider", 1)
+    sources = [_PAGE.format(*parts) for parts in (*alike, *wrapped, sized_by_its_text, alike[0])]
+    alone = [page for source in sources for page in _drawn([source])]
+    full, render = [], HTML.render
+    monkeypatch.setattr(HTML, "render", lambda *a, **k: full.append(1) or render(*a, **k))
+    assert _drawn(sources) == alone
+    assert len(set(alone)) == 5
+    assert len(full) == 3
+
+
+def test_each_long_document_keeps_its_own_running_head():
+    page = '<body data-heading="Account {}"><p>One</p><p style="break-before: page">Two</p>'
+    printed = print_pdf([page.format(1), page.format(2)], stylesheet="bill.css", title="")
+    pages = PdfReader(BytesIO(printed.content)).pages
+    assert ["Account 2" in page.extract_text() for page in pages] == [False, False, False, True]
