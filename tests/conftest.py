@@ -1,5 +1,6 @@
 """One throwaway PostgreSQL for the whole run, started by the first test that needs it."""
 
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -24,6 +25,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("meterbook")
+
+
+def pytest_collection_finish():
+    # Every module is loaded by now, and would be scanned again by each full collection.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def pytest_configure(config):

@@ -1,6 +1,6 @@
 """Make a new database's tables straight from the models, in a fraction of the migrations' time.
 
-tests/runtime/test_schema.py proves that both ways give the same schema.
+tests/releases/test_upgrade.py proves that both ways give the same schema.
 """
 
 from importlib import import_module
