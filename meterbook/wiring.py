@@ -21,6 +21,7 @@ from billing.metering.checks import READ_CHECKS
 from billing.metering.estimates import ESTIMATES
 from billing.metering.intervals.rules import SUPPLIER_PEAK
 from billing.payments.rules import PAYMENTS
+from billing.programs.prepay.rules import PREPAY
 from billing.rate_changes.rules import RATE_CHOICES
 from billing.rating.schema import SECTIONS as RATING_SECTIONS
 from billing.reclassification.rules import DEMAND_LIMITS
@@ -38,6 +39,7 @@ from collections_app.lists.rules import DISCONNECTION
 from collections_app.protections.rules import PROTECTIONS
 from collections_app.weather.rules import WEATHER
 from core.calendars import CALENDAR
+from core.languages.rules import TRANSLATIONS
 from core.rulebook.schema import Section
 from core.utility import UTILITY
 from engineering.discounts.rules import EXTENSION_DISCOUNT
@@ -61,6 +63,7 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     METER_TESTS,
     NOTICES,
     NOTIFICATIONS,
+    TRANSLATIONS,
     COMPLAINTS,
     DISCLOSURE,
     ORDERS,
@@ -73,6 +76,7 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     PAYMENTS,
     DISHONORED_PAYMENTS,
     SEASONS,
+    PREPAY,
     AUTOPAY,
     CARDS,
     LOCKBOX,
@@ -110,6 +114,8 @@ TASK_MODULES: tuple[str, ...] = (
     "billing.runs.tasks",
     "collections_app.disconnection.hooks",
     "collections_app.weather.tasks",
+    "core.api.tasks",
+    "core.webhooks.tasks",
     "meterbook.daily",
     "meterbook.imports",
     "meterbook.rehearsal.tasks",
@@ -125,6 +131,7 @@ HANDLERS: dict[str, list[str]] = {
         "collections_app.disconnection.hooks.on_change",
         "collections_app.agreements.judging.on_credited",
         "collections_app.closed.following.on_credited",
+        "billing.programs.prepay.hooks.on_credited",
     ],
     # bill
     "bill.issued": [
@@ -141,7 +148,7 @@ HANDLERS: dict[str, list[str]] = {
         "billing.notifications.triggers.on_bills_cancelled",
     ],
     # listing: once for each stay on the disconnect list
-    "account.listed": [],
+    "account.listed": ["billing.programs.prepay.hooks.on_listed"],
     # listing, reason
     "listing.cleared": ["collections_app.disconnection.hooks.on_change"],
     # protection
@@ -159,21 +166,30 @@ HANDLERS: dict[str, list[str]] = {
     "deposit.reopened": [],
     # entry, code
     "fee.charged": ["billing.reports.taxes.note_fee_taxes"],
+    # enrollment, balance, days_left: once for each fall to the low level
+    "prepay.low": ["billing.notifications.triggers.on_prepay_low"],
+    # enrollment
+    "prepay.started": [],
+    "prepay.ended": [],
+    # service
+    "prepay.off": [],
+    "prepay.on": [],
     # restriction, customer, kind
-    "restriction.imposed": [],
+    "restriction.imposed": ["billing.programs.prepay.hooks.on_restricted"],
     # offense, and disconnect: whether the rules cut the service at once
     "tampering.recorded": ["collections_app.disconnection.hooks.on_tampering"],
     # service: it has had as many estimates in a row as the rulebook allows
     "estimates.exhausted": ["accounts.orders.routine.order_field_reads"],
     # service; for an end, also whether it is temporary
-    "service.started": [],
-    "service.ended": [],
+    "service.started": ["billing.programs.prepay.hooks.on_services_started"],
+    "service.ended": ["billing.programs.prepay.hooks.on_services_ended"],
     # cut, service, reason; for the first, also in_error: it is being restored with no fee
     "service.disconnected": [],
     "service.reconnected": [],
     # Its last service is billed, and its deposit and balance are settled or moved.
     "account.closed": [
         "collections_app.agreements.judging.on_accounts_closed",
+        "billing.programs.prepay.hooks.on_accounts_closed",
     ],
     # work_order, kind; for the first, also its service, if it has one
     "work_order.energized": [],
@@ -208,11 +224,13 @@ HANDLERS: dict[str, list[str]] = {
         "billing.seasons.operations.restore_unpaid",
         "collections_app.agreements.judging.on_payments_reversed",
         "collections_app.closed.following.on_payments_reversed",
+        "billing.programs.prepay.hooks.on_payments_reversed",
     ],
 }
 
 # Who answers each core.providers.Slot, in order.
 PROVIDERS: dict[str, list[str]] = {
+    "account holders": ["accounts.customers.key_holders.holder_of"],
     "autopay tenders": ["billing.bank.authorizing.TENDER", "billing.cards.recurring.TENDER"],
     "audit checks": ["meterbook.audit.CHECKS"],
     "bill files": ["billing.notifications.paperless.bill_file"],
@@ -230,6 +248,7 @@ PROVIDERS: dict[str, list[str]] = {
     ],
     "earlier periods": ["billing.deposits.providers.earlier_periods"],
     "fee taxes": ["billing.deposits.providers.fee_taxes"],
+    "listing counts": ["collections_app.lists.counts.listing_counts"],
     "location bills": ["billing.deposits.providers.location_bills"],
     "order kinds": [
         "accounts.orders.routine.READ",
@@ -246,16 +265,22 @@ PROVIDERS: dict[str, list[str]] = {
         "collections_app.disconnection.hooks.CUT",
         "collections_app.disconnection.hooks.TAMPERING_CUT",
         "collections_app.disconnection.hooks.RESTORE",
+        "billing.programs.prepay.power.OFF",
+        "billing.programs.prepay.power.ON",
     ],
     "order meter work": ["billing.moves.meter_work.record_meter_work"],
-    "prepay accounts": [],
+    "prepay accounts": ["billing.programs.prepay.queries.prepay_accounts"],
     "texters": ["accounts.notifications.twilio.configured"],
-    "switch users": ["collections_app.disconnection.hooks.SWITCH_USER"],
+    "switch users": [
+        "collections_app.disconnection.hooks.SWITCH_USER",
+        "billing.programs.prepay.power.SWITCH_USER",
+    ],
     "bill shapers": [
         "collections_app.ladder.due_days.shape_bills",
         "billing.seasons.shaping.shape_bills",
         "collections_app.agreements.shaping.shape_bills",
         "billing.autopay.shaping.shape_bills",
+        "billing.programs.prepay.shaping.shape_bills",
     ],
     "rulebook sections": ["meterbook.wiring.RULEBOOK_SECTIONS"],
     "rebill shapers": [

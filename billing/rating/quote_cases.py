@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -25,7 +25,7 @@ MAX_CASES = 50_000
 MAX_DAYS = 3660
 
 _NUMBER = re.compile(r"[-+]?(\d+|\d{1,3}(,\d{3})+)?(\.\d*)?([eE][-+]?\d{1,3})?", re.ASCII)
-_NOT_YET = {
+_CONSTRUCTION = {
     "extension": "Line extensions",
     "cost_share": "Line cost shares",
 }
@@ -170,6 +170,21 @@ class RecordCase(Case):
         return self
 
 
+class Extension(_Part):
+    construction: Literal["overhead", "underground"]
+    phase: _Count = 1
+    kind: Literal["new", "rebuild"] = "new"
+    feet: _Number
+
+
+class ConstructionCase(_Part):
+    """A case that prices a line. `engineering` adds the key that says which."""
+
+    rulebook: _Name
+    prices_on: _Day | None = None
+
+
+_Case = TypeVar("_Case", bound=_Part)
 _KEYS = ["urdb", *(field.alias or name for name, field in RulebookCase.model_fields.items())]
 _INNER_KEYS = {*_Service.model_fields, *_Usage.model_fields, "kwh", "kw", "kwh_received"}
 
@@ -187,9 +202,9 @@ def read_cases(content: bytes, *, name: str) -> list[Any]:
 def parse_case(given: Any) -> RulebookCase | RecordCase:
     if not isinstance(given, dict):
         raise Refusal("A case must be an object with `rulebook`, `rate`, `from` and `to`.")
-    for key, subject in _NOT_YET.items():
+    for key, subject in _CONSTRUCTION.items():
         if given.get(key) is not None:
-            raise Refusal(f"{subject} (`{key}`) cannot be quoted by this version of Meterbook.")
+            raise Refusal(f"{subject} (`{key}`) cannot be quoted from here.")
     # Other keys are the author's own notes, unless they look like a slip that would change a price.
     for key in sorted(given.keys() - {*_KEYS, "name", "expect", "note"}):
         if key in _INNER_KEYS:
@@ -201,8 +216,19 @@ def parse_case(given: Any) -> RulebookCase | RecordCase:
     of_record = known.get("urdb") is not None
     if of_record and (known.get("rulebook") or known.get("rate")):
         raise Refusal("`urdb` replaces `rulebook` and `rate`; give one or the other.")
+    return _validated(RecordCase, known) if of_record else _validated(RulebookCase, known)
+
+
+def parse_construction(shape: type[_Case], given: dict[str, Any]) -> _Case:
+    """Keys that the shape lacks are the author's own notes."""
+    known = {key: given[key] for key in shape.model_fields if key in given}
+    refuse_repeats(known)
+    return _validated(shape, known)
+
+
+def _validated(shape: type[_Case], given: dict[str, Any]) -> _Case:
     try:
-        return (RecordCase if of_record else RulebookCase).model_validate(known)
+        return shape.model_validate(given)
     except ValidationError as error:
         raise Refusal(" ".join(map(_sentence, error.errors()[:5]))) from None
 

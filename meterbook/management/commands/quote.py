@@ -12,6 +12,7 @@ from billing.rating.quotes import quote
 from core.errors import Refusal
 from core.rulebook.loading import load, locate
 from core.tables import read_file
+from engineering.quotes import quote_construction
 from meterbook.management.base import MeterbookCommand, Report, as_json
 from meterbook.wiring import RULEBOOK_SECTIONS
 
@@ -44,7 +45,8 @@ class Command(MeterbookCommand):
         )
         record_at = _read_once(lambda path: _record(file.parent / path))
         answers = [
-            quote(case, rulebook_named=rulebook_named, series_at=series_at, record_at=record_at)
+            quote_construction(case, rulebook_named=rulebook_named)
+            or quote(case, rulebook_named=rulebook_named, series_at=series_at, record_at=record_at)
             for case in cases
         ]
         return Report(answers, as_json(answers))
