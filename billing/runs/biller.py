@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import partial
 
@@ -27,6 +27,8 @@ from core.periods import Period, add_months, spoken
 from core.rulebook.book import Rulebook
 from core.utility import time_zone
 
+_NO_METER = "No meter was set yet. The basic charge runs from the day the line was energized."
+
 
 @dataclass(frozen=True, slots=True)
 class Context:
@@ -45,6 +47,16 @@ class Biller:
     sub_metered: Sequence[sub_meters.SubUse] = ()
 
     def needed(self, period: Period) -> frozenset[str]:
+        return frozenset() if self._awaits_meter(period) else self._rate_needs(period)
+
+    def _awaits_meter(self, period: Period) -> bool:
+        """A new line has had no meter yet, so nothing can have been used."""
+        meters = self.facts.meters
+        if meters and meters[0].start_date < period.end:
+            return False
+        return all(past.kwh is None for past in self.carried.history)
+
+    def _rate_needs(self, period: Period) -> frozenset[str]:
         _, rate, terms = self.facts.terms_on(period.start)
         needed = rating.quantities_needed(self.context.rulebook, rate, period, terms)
         # Where the rate buys exports, a register that shows some is never passed over.
@@ -80,6 +92,10 @@ class Biller:
         if self.facts.adjustments:
             measured, lost_kwh = adjusted(measured, self.facts.adjustments)
         measured, billed_usage = sub_meters.deducted(measured, self.sub_metered)
+        if not billed_usage and (unmeasured := self._rate_needs(measured.period)):
+            # It stays out of the history, where a zero would lower later estimates.
+            billed_usage = dict.fromkeys(unmeasured, ZERO)
+            measured = replace(measured, notes=(*measured.notes, _NO_METER))
         return price_period(
             self.context.rulebook,
             self.facts,
