@@ -222,6 +222,7 @@ HANDLERS: dict[str, list[str]] = {
         "billing.counter.drawers.note_voids",
         "billing.deposits.operations.reopen_deposits",
         "billing.seasons.operations.restore_unpaid",
+        "engineering.money.payments.on_payments_reversed",
         "collections_app.agreements.judging.on_payments_reversed",
         "collections_app.closed.following.on_payments_reversed",
         "billing.programs.prepay.hooks.on_payments_reversed",
@@ -275,6 +276,7 @@ PROVIDERS: dict[str, list[str]] = {
         "collections_app.disconnection.hooks.SWITCH_USER",
         "billing.programs.prepay.power.SWITCH_USER",
     ],
+    "work order payments": ["engineering.money.payments.AT_COUNTER"],
     "bill shapers": [
         "collections_app.ladder.due_days.shape_bills",
         "billing.seasons.shaping.shape_bills",

@@ -43,7 +43,7 @@ class NoticeSerializer(Record):
         fields = [
             *("id", "account", "kind", "title", "summary", "clause", "in_writing", "notice_date"),
             *("sent_date", "customer", "role", "name", "address", "email", "written_by"),
-            "deliveries",
+            *("language", "deliveries"),
         ]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from django.utils.text import slugify
 
 from accounts.notices.models import LetterBatch, Notice
+from core.languages.codes import ENGLISH
 from core.pdf.press import Printed, print_pdf
 
 
@@ -25,4 +26,5 @@ def notices_pdf(notices: Iterable[Notice], *, title: str) -> Printed:
 
 
 def as_html(notice: Notice) -> str:
-    return f'<!doctype html><html lang="en-US"><body>{notice.letterhead}{notice.body}</body></html>'
+    tag = "en-US" if notice.language == ENGLISH else notice.language
+    return f'<!doctype html><html lang="{tag}"><body>{notice.letterhead}{notice.body}</body></html>'

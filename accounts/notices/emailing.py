@@ -96,7 +96,7 @@ def _message(notice: Notice, now: datetime) -> EmailMultiAlternatives:
         name=f"notice.{notice.id}",
         created_at=notice.created_at,
         to=notice.email,
-        subject=notice.title,
+        subject=html.fromstring(notice.body).findtext(".//h2") or notice.title,
         body=_as_text(notice),
         today=now.date(),
     )

@@ -35,6 +35,8 @@ class Notice(models.Model):
     email = models.CharField(max_length=254, blank=True)
     letterhead = models.TextField()
     body = models.TextField()
+    # Of the copy. The title and summary are for staff, and stay in English.
+    language = models.CharField(max_length=10, default="en", db_default="en")
     # Nobody, when a nightly job wrote it.
     written_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django.db.models.functions import Now
-from django.template.loader import render_to_string
 
-from accounts.customers.models import Account
+from accounts.customers.models import Account, Customer
 from accounts.notices import queries, rules, tasks
 from accounts.notices.models import Delivery, Notice
 from accounts.notices.proof import sent_fact
@@ -16,9 +16,13 @@ from accounts.notices.rules import Addressee, Channel, Kind
 from core.db import reserve_ids
 from core.events.operations import operation, publish
 from core.installation import current_rulebook
+from core.languages.codes import ENGLISH
+from core.languages.documents import render_document
+from core.languages.rules import own_phrases
 from core.models import User
 from core.pdf.envelope import window_address
-from core.utility import UTILITY, Utility
+from core.rulebook.book import Rulebook
+from core.utility import UTILITY
 
 _ROWS_PER_INSERT = 500
 
@@ -83,10 +87,11 @@ def _issue(
     if not letters:
         return []
     rulebook = current_rulebook()
-    policy, utility = rules.policy(rulebook, today), rulebook.get(UTILITY, today)
+    policy = rules.policy(rulebook, today)
     can_email = not at_counter and policy.use_email and queries.email_is_on()
     account_ids = {_identity(letter)[0] for letter in letters}
     accounts = Account.objects.select_related("customer").in_bulk(filter(None, account_ids))
+    languages = _languages(letters, accounts.values())
     drafts, routes = [], {}
     for id, letter in zip(reserve_ids(Notice, len(letters)), letters, strict=True):
         account_id = _identity(letter)[0]
@@ -94,7 +99,9 @@ def _issue(
         to = letter.to or (queries.addressee(account) if account else None)
         if to is None:
             raise ValueError("A letter with no account needs an addressee.")
-        draft = _written(letter, account, to, utility, today)
+        draft = _written(
+            letter, account, to, languages.get(to.customer_id, ENGLISH), rulebook, today
+        )
         draft.id, draft.written_by = id, by
         if at_counter or policy.counts_as_sent == "queued":
             draft.sent_date = today
@@ -118,6 +125,13 @@ def _issue(
     return [stored[_identity(letter)] for letter in letters]
 
 
+def _languages(letters: Sequence[Letter], accounts: Iterable[Account]) -> dict[int | None, str]:
+    """By customer. Anyone else, such as a third party or a regulator, is written to in English."""
+    known: dict[int | None, str] = {a.customer_id: a.customer.language for a in accounts}
+    others = {letter.to.customer_id for letter in letters if letter.to} - {None, *known}
+    return known | dict(Customer.objects.filter(id__in=others).values_list("id", "language"))
+
+
 def _identity(letter: Letter) -> tuple[int | None, str, str]:
     account = letter.account
     return account.id if isinstance(account, Account) else account, letter.kind.code, letter.key
@@ -134,11 +148,18 @@ def _stored(letters: Sequence[Letter]) -> dict[tuple[int | None, str, str], Noti
 
 
 def _written(
-    letter: Letter, account: Account | None, to: Addressee, utility: Utility, today: date
+    letter: Letter,
+    account: Account | None,
+    to: Addressee,
+    language: str,
+    rulebook: Rulebook,
+    today: date,
 ) -> Notice:
-    kind = letter.kind
+    kind, utility = letter.kind, rulebook.get(UTILITY, today)
+    phrases = own_phrases(rulebook, language, today)
+    render = partial(render_document, language=language, own_phrases=phrases)
     given = {"account": account, "to": to, "utility": utility, "today": today}
-    body = render_to_string(kind.template, {**given, "clause": letter.clause, **letter.context})
+    body = render(kind.template, {**given, "clause": letter.clause, **letter.context})
     frame = {**given, "title": kind.title, "clause": letter.clause}
     window = window_address(to.name, to.address)
     return Notice(
@@ -156,8 +177,9 @@ def _written(
         address=list(to.address),
         zip=to.zip,
         email=to.email,
-        letterhead=render_to_string("print/letters/_letterhead.html", {**frame, "window": window}),
-        body=render_to_string("print/letters/_body.html", {**frame, "body": body}),
+        language=language,
+        letterhead=render("print/letters/_letterhead.html", {**frame, "window": window}),
+        body=render("print/letters/_body.html", {**frame, "body": body}),
     )
 
 

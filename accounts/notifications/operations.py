@@ -85,7 +85,8 @@ def _written(item: News, way: Way, utility: Utility) -> tuple[str, str]:
         # Only the end, since a phone or a mailbox may be read by someone else.
         ending = _("Account ending %(digits)s.") % {"digits": account.number[-4:]}
         if way is Way.TEXT:
-            return subject, f"{utility.name}: {text} {ending} {_('Reply STOP to end texts.')}"
+            stop = _("Reply STOP to end texts.")
+            return subject, f"{utility.name}: {text} {ending} {stop}"
         parts = [_("Dear %(name)s,") % {"name": account.customer.name}, f"{text} {ending}"]
         if item.replaces_paper:
             parts.append(_("Your bill is attached. You chose paperless bills, so none is mailed."))

@@ -5,7 +5,10 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django import template
+from django.utils.translation import get_language
 
+from core.languages.codes import SPANISH
+from core.languages.dates import spanish_day, spanish_month
 from core.money import dollars, grouped, plain
 from core.periods import spoken
 
@@ -29,7 +32,7 @@ def money(amount: _Figure) -> str:
 def balance(amount: _Figure) -> str:
     """A negative balance is the customer's money, and says so."""
     if amount and Decimal(amount) < 0:
-        return f"{dollars(-Decimal(amount))} credit"
+        return f"{dollars(-Decimal(amount))} {'a favor' if get_language() == SPANISH else 'credit'}"
     return money(amount)
 
 
@@ -57,11 +60,15 @@ def percent(share: _Figure) -> str:
 
 @register.filter(expects_localtime=True)
 def day(value: _Day) -> str:
+    if value and get_language() == SPANISH:
+        return spanish_day(_as_date(value))
     return spoken(_as_date(value)) if value else _NOTHING
 
 
 @register.filter
 def month(value: _Day) -> str:
+    if value and get_language() == SPANISH:
+        return spanish_month(_as_date(value))
     return f"{_as_date(value):%B %Y}" if value else _NOTHING
 
 
@@ -70,7 +77,7 @@ def moment(value: datetime | None) -> str:
     if not value:
         return _NOTHING
     half = "a.m." if value.hour < 12 else "p.m."
-    return f"{spoken(value)}, {value.hour % 12 or 12}:{value:%M} {half}"
+    return f"{day(value)}, {value.hour % 12 or 12}:{value:%M} {half}"
 
 
 @register.filter
