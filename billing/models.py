@@ -36,6 +36,7 @@ from billing.metering.models import Meter, MeterInstallation, Read
 from billing.metering.remote.models import SwitchCommand
 from billing.payments.models import Payment, PaymentMove
 from billing.printing.models import BatchedBill, PrintBatch, Statement
+from billing.programs.prepay.models import PrepayCharge, PrepayEnrollment
 from billing.rate_changes.models import RateChange, RateEffect, RatePreview, RatePreviewChunk
 from billing.reclassification.models import DemandWarning, Reclassification
 from billing.reports.models import MonthClose, SavedReport, SavedRow, TaxShare
@@ -79,6 +80,8 @@ __all__ = [
     "Originator",
     "Payment",
     "PaymentMove",
+    "PrepayCharge",
+    "PrepayEnrollment",
     "PrintBatch",
     "Pull",
     "RateChange",

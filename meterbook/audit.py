@@ -8,9 +8,11 @@ from billing.bank.audit import CHECKS as BANK_CHECKS
 from billing.cards.audit import CHECKS as CARD_CHECKS
 from billing.counter.audit import CHECKS as COUNTER_CHECKS
 from billing.dishonor.audit import CHECKS as DISHONOR_CHECKS
+from billing.programs.prepay.audit import CHECKS as PREPAY_CHECKS
 from collections_app.agreements.audit import CHECKS as AGREEMENT_CHECKS
 from collections_app.closed.audit import CHECKS as CLOSED_CHECKS
 from core import audit
+from engineering.money.audit import CHECKS as CONSTRUCTION_CHECKS
 
 CHECKS = (
     *LEDGER_CHECKS,
@@ -21,8 +23,10 @@ CHECKS = (
     *BANK_CHECKS,
     *COUNTER_CHECKS,
     *DISHONOR_CHECKS,
+    *PREPAY_CHECKS,
     *AGREEMENT_CHECKS,
     *CLOSED_CHECKS,
+    *CONSTRUCTION_CHECKS,
 )
 
 

@@ -21,6 +21,7 @@ from billing.moves.settling import LAPSE_TEMPORARY_DISCONNECTS
 from billing.notifications.triggers import REMIND
 from billing.printing import tasks as print_tasks
 from billing.printing.jobs import REMOVE_OLD_PDFS
+from billing.programs.prepay.jobs import CHARGE_PREPAY
 from billing.rate_changes import tasks as rate_tasks
 from billing.reports import tasks as report_tasks
 from billing.runs import tasks as run_tasks
@@ -47,6 +48,7 @@ JOBS: tuple[jobs.Job, ...] = (
     REVIEW_DEPOSITS,
     EXPIRE_CHECKS,
     LAPSE_TEMPORARY_DISCONNECTS,
+    CHARGE_PREPAY,
     JUDGE_AGREEMENTS,
     COLLECT,
     WRITE_TO_CLOSED,

@@ -47,6 +47,7 @@ class EntryKind(StrEnum):
     PAYMENT = "payment"
     REVERSAL = "reversal"
     DEFERRAL = "deferral"
+    PREPAY_CHARGE = "prepay_charge"
     FEE = "fee"
     LATE_FEE = "late_fee"
     INTEREST = "interest"
@@ -77,7 +78,13 @@ class EntryKind(StrEnum):
 
 # What late fees and interest may be charged on.
 SERVICE_CHARGES = frozenset(
-    {EntryKind.OPENING_BALANCE, EntryKind.BILL, EntryKind.DEFERRAL, EntryKind.TRANSFER}
+    {
+        EntryKind.OPENING_BALANCE,
+        EntryKind.BILL,
+        EntryKind.PREPAY_CHARGE,
+        EntryKind.DEFERRAL,
+        EntryKind.TRANSFER,
+    }
 )
 
 

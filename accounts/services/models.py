@@ -66,6 +66,7 @@ class ServiceTerms(models.Model):
     rate = models.CharField(max_length=40)
     phase = models.PositiveSmallIntegerField(default=1)
     net_metered = models.BooleanField(default=False)
+    prepay = models.BooleanField(db_default=False, default=False)
     primary_delivery = models.BooleanField(default=False)
     # Fixture code to count.
     fixtures = models.JSONField(default=dict, blank=True)

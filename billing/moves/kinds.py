@@ -128,8 +128,8 @@ def _stop(done: Completion) -> None:
                 account=owner,
                 point=service.point,
                 rate=last.rate,
-                # Exemptions and green energy were the renter's own.
-                terms=replace(rating_terms(last), tax_exemptions=(), green_blocks=0),
+                # Exemptions, green energy and prepay were the renter's own.
+                terms=replace(rating_terms(last), tax_exemptions=(), green_blocks=0, prepay=False),
                 start_date=day,
                 term_end_date=service.minimum_term_end_date if passes_on else None,
                 today=today,

@@ -20,6 +20,7 @@ from billing.autopay.queries import active_enrollments
 from billing.bills.models import Bill, BilledPeriod
 from billing.notifications import rules, wording
 from billing.payments.models import Payment, PaymentMove
+from billing.programs.prepay.queries import gets_no_statement
 from billing.summaries.models import Summary
 from core.db import id_array
 from core.events.models import Event
@@ -35,7 +36,7 @@ def on_bills_issued(events: Sequence[Event]) -> None:
         return
     ids = id_array(event.data["bill"] for event in events if event.account_id in chosen)
     # A corrected bill is explained by its correction's letter.
-    bills = Bill.objects.filter(id__in=ids, replaces=None).defer("copy")
+    bills = Bill.objects.filter(~gets_no_statement(), id__in=ids, replaces=None).defer("copy")
     marked = bills.annotate(
         is_on_autopay=Exists(active_enrollments().filter(account=OuterRef("account"))),
         is_summarized=Exists(Summary.objects.filter(members__account=OuterRef("account"))),

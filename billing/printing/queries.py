@@ -8,6 +8,7 @@ from django.utils.text import slugify
 from accounts.notifications.queries import instead_of_paper
 from billing.bills.models import Bill
 from billing.printing.models import BatchedBill, PrintBatch
+from billing.programs.prepay.queries import gets_no_statement
 from billing.runs import cycles
 from billing.runs.models import BillRun
 from core.errors import Conflict, Refusal
@@ -37,7 +38,7 @@ def batches() -> QuerySet[PrintBatch]:
 
 
 def unbatched(run: BillRun) -> QuerySet[Bill]:
-    return Bill.objects.live().filter(~_is_emailed(), run=run, batched=None)
+    return Bill.objects.live().filter(~_is_emailed(), ~gets_no_statement(), run=run, batched=None)
 
 
 def emailed(run: BillRun) -> QuerySet[Bill]:

@@ -7,6 +7,7 @@ from core.web.pages import Link
 
 _TABS = {
     "Budget billing": "programs:budget",
+    "Prepay": "programs:prepay",
 }
 
 

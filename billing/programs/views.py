@@ -17,6 +17,7 @@ from core.staff.access import StaffRequest, requires
 # template reads as `panel`. A template that renders nothing hides its program.
 _PANELS: dict[str, str] = {
     # One line for each program.
+    "billing/programs/prepay/program.html": "billing.programs.prepay.views.program_panel",
 }
 
 

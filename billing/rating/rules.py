@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Context, Decimal, localcontext
+from fractions import Fraction
 
 from billing.rating._demand import demands_to_remember
 from billing.rating._eligibility import basic_option, check_terms
@@ -60,6 +61,13 @@ def remembered_demands(rate: Rate, request: RatingRequest) -> dict[str, Decimal]
     """What `price` would leave for later ratchets, from whichever quantities there are."""
     with localcontext(_EXACT):
         return demands_to_remember(rate, request)
+
+
+def months_charged(rulebook: Rulebook, period: Period, *, cycle_months: int = 1) -> Fraction:
+    """How many of each monthly charge the period bears."""
+    request = RatingRequest("", period, period.start, {}, cycle_months=cycle_months)
+    factor = scale_for(rulebook.get(PRORATION, period.start), request).monthly
+    return Fraction(factor.value if factor else 1)
 
 
 def quantities_needed(

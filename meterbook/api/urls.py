@@ -31,6 +31,7 @@ from billing.moves import application_api, order_api, stop_api
 from billing.payments import api as payments
 from billing.payments import remote_api
 from billing.printing import api as printing
+from billing.programs.prepay import api as prepay
 from billing.rate_changes import api as rate_changes
 from billing.reclassification import api as reclassification
 from billing.reports import api as reports
@@ -45,7 +46,9 @@ from collections_app.ladder import api as ladders
 from collections_app.lists import api as lists
 from collections_app.protections import api as protections
 from collections_app.weather import api as weather
+from core.events import api as events
 from core.staff import api as staff
+from core.webhooks import api as webhooks
 from meterbook.api import changes, imports, installation, quotes, search, timeline, views
 from meterbook.rehearsal import api as rehearsals
 
@@ -122,6 +125,8 @@ _RESOURCES = (
     ("listings", lists.Listings),
     ("accounts", lists.AccountClearance),
     ("protections", protections.Protections),
+    ("accounts", prepay.AccountPrepay),
+    ("prepay-enrollments", prepay.PrepayEnrollments),
     ("accounts", agreements.AccountOffers),
     ("agreements", agreements.Agreements),
     ("agreement-refusals", agreements.Denials),
@@ -151,6 +156,8 @@ _RESOURCES = (
     ("staff", staff.Staff),
     ("api-keys", staff.ApiKeys),
     ("roles", staff.Roles),
+    ("webhooks", webhooks.Webhooks),
+    ("webhook-deliveries", webhooks.WebhookDeliveries),
 )
 
 _router = SimpleRouter()
@@ -163,6 +170,7 @@ urlpatterns = [
     path("schema/", views.Schema.as_view(), name="schema"),
     path("docs/", views.Docs.as_view(), name="docs"),
     path("audit/", installation.Audit.as_view({"get": "retrieve"}), name="audit"),
+    path("events/", events.Events.as_view({"get": "since"}), name="events"),
     path("conversion/", conversion.Conversion.as_view({"get": "retrieve", "post": "enter"})),
     path("sign-in-policy/", staff.SignInPolicies.as_view({"get": "retrieve", "post": "change"})),
     path("accounts/search/", search.AccountSearch.as_view({"get": "search"}), name="search"),

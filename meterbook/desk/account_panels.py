@@ -14,6 +14,7 @@ from billing.bills.charts import usage_charts
 from billing.bills.rules import address_lines
 from billing.metering.models import MeterInstallation
 from billing.payments.models import Payment
+from billing.programs.prepay.rules import TAKEN
 from billing.rating.schema import RATES
 from billing.runs.cycles import CYCLES, Occasion, next_bill_date, occasion
 from billing.runs.queries import open_reviews
@@ -33,7 +34,11 @@ def headline(*, account: Account, today: date) -> dict[str, Any]:
             (c.amount for c in owing.unpaid if c.due_date == owing.next_due_date), ZERO
         ),
         "deposit": ledger.deposit_held(account.id),
-        "deferred": [(plan, amount) for (_, plan), amount in ledger.deferred([account.id]).items()],
+        "deferred": [
+            (plan, amount)
+            for (_, plan), amount in ledger.deferred([account.id]).items()
+            if plan != TAKEN
+        ],
         "next_bill": next_bill(account, today),
         "last_payment": payments.order_by("received_date", "id").last(),
         "addresses": list(dict.fromkeys(places.values_list("point__location__address", flat=True))),

@@ -15,6 +15,7 @@ from billing.moves import application_views as applications
 from billing.moves import order_views as orders
 from billing.moves import stop_views as stops
 from billing.notifications import paperless
+from billing.programs.prepay import views as prepay
 from billing.rate_changes import views as rate_changes
 from billing.riders import views as riders
 from billing.summaries import views as summaries
@@ -23,6 +24,7 @@ from collections_app.ladder import views as ladders
 from collections_app.lists import views as lists
 from core.permissions import Permission as P
 from core.staff import views as staff
+from core.webhooks import views as webhooks
 from meterbook.desk import account_panels as account
 from meterbook.desk import home_panels as home
 from meterbook.desk import timeline
@@ -31,6 +33,7 @@ from meterbook.desk.parts import Entry, Panel
 URL_MODULES = (
     "core.staff.sign_in",
     "core.staff.urls",
+    "core.webhooks.urls",
     "accounts.complaints.urls",
     "accounts.customers.urls",
     "accounts.identity.urls",
@@ -138,6 +141,7 @@ HOME_QUEUES = (
     Panel("billing/deposits/home.html", deposits.home_panel, P.MANAGE_DEPOSITS, side=True),
     Panel("billing/rate_changes/home.html", rate_changes.waiting_panel, P.DRAFT_RULES, side=True),
     Panel("staff/home.html", staff.home_panel, P.MANAGE_STAFF, side=True),
+    Panel("webhooks/home.html", webhooks.home_panel, P.MANAGE_WEBHOOKS, side=True),
     Panel("billing/riders/missing.html", riders.home_panel, P.ENTER_PRICES),
     Panel("desk/home/exceptions.html", home.exceptions, P.RUN_BILLING),
     Panel("accounts/complaints/home.html", complaints.home_panel, P.HANDLE_COMPLAINTS),
@@ -194,6 +198,7 @@ ACCOUNT_TABS = (
 ACCOUNT_PANELS = (
     Panel("accounts/restrictions/panel.html", restrictions.panel, P.VIEW_ACCOUNTS),
     Panel("billing/moves/panel.html", stops.account_panel, P.VIEW_ACCOUNTS),
+    Panel("billing/programs/prepay/overview.html", prepay.overview_panel, P.VIEW_ACCOUNTS),
     Panel("collections/cut_panel.html", cuts.panel, P.VIEW_ACCOUNTS),
     Panel("collections/panel.html", ladders.panel, P.VIEW_ACCOUNTS),
     Panel("desk/account/exceptions.html", account.exceptions, P.VIEW_ACCOUNTS),

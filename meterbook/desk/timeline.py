@@ -15,6 +15,7 @@ from billing.cards import timeline as cards
 from billing.dishonor.timeline import redemptions_due
 from billing.meter_tests import timeline as meter_tests
 from billing.moves import timeline as moves
+from billing.programs.prepay import timeline as prepay
 from collections_app.agreements import timeline as agreements
 from collections_app.closed import timeline as closed
 from collections_app.disconnection import timeline as cuts
@@ -30,6 +31,8 @@ PAST: tuple[Source, ...] = (
     sources.PAYMENTS,
     cards.ATTEMPTS,
     sources.OTHER_ENTRIES,
+    sources.PREPAY_CHARGES,
+    *prepay.SOURCES,
     sources.LETTERS,
     sources.NOTES,
     sources.FILES,
@@ -52,6 +55,7 @@ COMING: tuple[Callable[..., Iterable[Step]], ...] = (
     sources.next_billing,
     deposits_due,
     redemptions_due,
+    prepay.credit_runs_out,
     meter_tests.reports_due,
     moves.orders_due,
     complaints.answers_due,

@@ -18,6 +18,7 @@ from accounts.ledger import queries as ledger
 from accounts.ledger.models import Entry
 from accounts.ledger.rules import EntryKind
 from accounts.notices.models import Delivery, Notice
+from billing.programs.prepay.queries import enrollment_of
 from core.money import dollars
 from core.periods import spoken
 from core.permissions import Permission
@@ -66,8 +67,11 @@ def _entries(group: str, icon: str, which: Q) -> Source:
 
 BILLS = _entries("Bills", "bill", Q(kind=EntryKind.BILL))
 PAYMENTS = _entries("Payments", "money", Q(kind=EntryKind.PAYMENT))
+PREPAY_CHARGES = _entries("Prepay", "bolt", Q(kind=EntryKind.PREPAY_CHARGE))
 OTHER_ENTRIES = _entries(
-    "Fees and credits", "book", ~Q(kind__in=[EntryKind.BILL, EntryKind.PAYMENT])
+    "Fees and credits",
+    "book",
+    ~Q(kind__in=[EntryKind.BILL, EntryKind.PAYMENT, EntryKind.PREPAY_CHARGE]),
 )
 
 
@@ -159,5 +163,6 @@ def next_billing(*, account: Account, today: date) -> Iterator[Step]:
     if bill := next_bill(account, today):
         if bill.read_date >= today:
             yield Step(bill.read_date, "Meter read day")
-        yield Step(bill.bill_date, "Next bill is made")
-        yield Step(bill.due_date, "Next bill is due")
+        if not ((prepay := enrollment_of(account.id)) and prepay.start_date):
+            yield Step(bill.bill_date, "Next bill is made")
+            yield Step(bill.due_date, "Next bill is due")

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
+from billing.programs.prepay import operations as prepay
 from core.rulebook.schema import Value
 from meterbook.rehearsal.stage import Stage
 
@@ -23,6 +24,7 @@ class Enrollment(Value):
 
 _PROGRAMS: dict[str, Callable[[Stage, Enrollment], object]] = {
     # One line for each program.
+    "prepay": lambda stage, _: prepay.enroll(account=stage.account, today=stage.today),
 }
 
 

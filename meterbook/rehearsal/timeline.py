@@ -12,10 +12,11 @@ from accounts.ledger.rules import EntryKind
 from billing.bills.models import Bill, BilledPeriod
 from billing.runs.models import Review
 from core.money import dollars, grouped, plain
-from meterbook.rehearsal import agreements, collections
+from meterbook.rehearsal import agreements, collections, prepay
 
 # An entry is named by its kind, unless that, or `kind:detail` for one of its postings, is here.
 ENTRY_NAMES: dict[str, str] = {
+    "deferral:prepay-debt": "prepay_old_debt",
     "fee:disconnect-list": "service_fee",
     "fee:penalty": "penalty_fee",
     "fee:returned-payment": "returned_payment_fee",
@@ -75,12 +76,17 @@ def _collections(account: Account) -> Iterator[Item]:
     return (Item(**step) for step in (*agreements.steps(account), *collections.steps(account)))
 
 
+def _prepay(account: Account) -> Iterator[Item]:
+    return (Item(**step) for step in prepay.steps(account))
+
+
 # Items of one day keep this order.
 SOURCES: tuple[Callable[[Account], Iterable[Item]], ...] = (
     _estimates,
     _held_bills,
     _entries,
     _collections,
+    _prepay,
 )
 
 

@@ -11,6 +11,7 @@ from meterbook.demo.scenes.correspondence import Correspondence, Mailroom
 from meterbook.demo.scenes.counter import Counter
 from meterbook.demo.scenes.deposits import Deposits
 from meterbook.demo.scenes.disconnections import Disconnections
+from meterbook.demo.scenes.integrations import Integrations
 from meterbook.demo.scenes.left_owing import LeftOwing
 from meterbook.demo.scenes.meter_files import MeterFiles
 from meterbook.demo.scenes.meter_shop import MeterShop
@@ -21,6 +22,7 @@ from meterbook.demo.scenes.odd_reads import OddReads
 from meterbook.demo.scenes.payments import Payments
 from meterbook.demo.scenes.people import People
 from meterbook.demo.scenes.practice_run import PracticeRun
+from meterbook.demo.scenes.prepay import Prepay
 from meterbook.demo.scenes.rate_changes import RateChanges
 from meterbook.demo.scenes.routine_reviews import RoutineReviews
 from meterbook.demo.scenes.sample_prices import SamplePrices
@@ -33,6 +35,7 @@ SCENES: tuple[type[Scene], ...] = (
     SamplePrices,
     Conversion,
     People,
+    Integrations,
     MeterFiles,
     PracticeRun,
     BadReads,
@@ -49,6 +52,7 @@ SCENES: tuple[type[Scene], ...] = (
     Agreements,
     Forecasts,
     LeftOwing,
+    Prepay,
     Disconnections,
     # Scenes above act during the day; scenes below see what the night's jobs did.
     NightlyJobs,
