@@ -3,10 +3,12 @@
 from django.db import models
 from django.db.models.functions import Now
 
+from core.api.models import KeptAnswer
 from core.events.models import Event
 from core.imports.models import Import
 from core.rulebook.models import RuleVersion
 from core.staff.models import ApiKey, SignInPolicy, User
+from core.webhooks.models import Webhook, WebhookDelivery
 
 __all__ = [
     "ApiKey",
@@ -15,9 +17,12 @@ __all__ = [
     "Import",
     "Installation",
     "JobRun",
+    "KeptAnswer",
     "RuleVersion",
     "SignInPolicy",
     "User",
+    "Webhook",
+    "WebhookDelivery",
 ]
 
 

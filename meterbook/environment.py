@@ -8,6 +8,7 @@ import hashlib
 import logging
 import os
 import re
+from ipaddress import ip_network
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -22,6 +23,7 @@ _MIN_KEY_LENGTH = 50
 _MIN_KEY_VARIETY = 10
 _CONNECT_SECONDS = 5
 _DAILY_CHECK_SECONDS = 600
+_WEBHOOK_SECONDS = 15
 _SMTP_SECONDS = 20
 _MIN_INBOUND_PASSWORD = 20
 _SMTP_PORTS = {"smtp": 587, "smtps": 465, "smtp+plain": 25}
@@ -307,6 +309,17 @@ def _multispeak_settings() -> dict[str, Any]:
     return {"METERBOOK_MULTISPEAK": known | addresses}
 
 
+def _webhook_networks() -> list[str]:
+    try:
+        listed = _variable("METERBOOK_WEBHOOK_NETWORKS").replace(",", " ").split()
+        return [str(ip_network(network)) for network in listed]
+    except ValueError:
+        raise Refusal(
+            "METERBOOK_WEBHOOK_NETWORKS must list addresses or networks, such as "
+            "10.1.2.3, 192.168.4.0/24."
+        ) from None
+
+
 _CELERY_SETTINGS: dict[str, Any] = {
     # Jobs are safe to repeat, so one is forgotten only once it has finished.
     "CELERY_TASK_ACKS_LATE": True,
@@ -325,11 +338,17 @@ _CELERY_SETTINGS: dict[str, Any] = {
     # How long the job of a worker that was killed outright waits before another takes it.
     "CELERY_BROKER_TRANSPORT_OPTIONS": {"visibility_timeout": 900},
     "CELERY_BEAT_SCHEDULE": {
+        "webhooks": {
+            "task": "core.webhooks.tasks.send_webhooks",
+            "schedule": _WEBHOOK_SECONDS,
+            "options": {"expires": _WEBHOOK_SECONDS},
+        },
+        "old traffic": {"task": "core.api.tasks.forget_old_traffic", "schedule": 3600},
         "daily": {
             "task": "meterbook.daily.run_due_jobs",
             "schedule": _DAILY_CHECK_SECONDS,
             "options": {"expires": _DAILY_CHECK_SECONDS},
-        }
+        },
     },
 }
 
@@ -364,6 +383,7 @@ DJANGO_SETTINGS: dict[str, Any] = {
     "METERBOOK_HOME": HOME.path,
     "DATABASES": {"default": _database()},
     "LOGGING": _logging(),
+    "METERBOOK_WEBHOOK_NETWORKS": _webhook_networks(),
     **secret_settings(),
     **_web_settings(),
     **_redis_settings(),

@@ -21,6 +21,8 @@ from billing.metering.checks import READ_CHECKS
 from billing.metering.estimates import ESTIMATES
 from billing.metering.intervals.rules import SUPPLIER_PEAK
 from billing.payments.rules import PAYMENTS
+from billing.programs.budget.rules import BUDGET_BILLING
+from billing.programs.payroll.rules import PAYROLL_DEDUCTION
 from billing.programs.prepay.rules import PREPAY
 from billing.rate_changes.rules import RATE_CHOICES
 from billing.rating.schema import SECTIONS as RATING_SECTIONS
@@ -76,6 +78,8 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     PAYMENTS,
     DISHONORED_PAYMENTS,
     SEASONS,
+    BUDGET_BILLING,
+    PAYROLL_DEDUCTION,
     PREPAY,
     AUTOPAY,
     CARDS,
@@ -142,6 +146,7 @@ HANDLERS: dict[str, list[str]] = {
     ],
     "bill.cancelled": [
         "billing.seasons.operations.return_overpaid",
+        "billing.programs.budget.settling.on_bills_cancelled",
         "collections_app.ladder.undoing.on_bills_cancelled",
         "collections_app.disconnection.hooks.on_change",
         "collections_app.agreements.judging.on_bills_cancelled",
@@ -181,7 +186,11 @@ HANDLERS: dict[str, list[str]] = {
     # service: it has had as many estimates in a row as the rulebook allows
     "estimates.exhausted": ["accounts.orders.routine.order_field_reads"],
     # service; for an end, also whether it is temporary
-    "service.started": ["billing.programs.prepay.hooks.on_services_started"],
+    "service.started": [
+        "billing.programs.prepay.hooks.on_services_started",
+        "engineering.sharing.taps.on_services_started",
+        "engineering.idle.operations.on_services_started",
+    ],
     "service.ended": ["billing.programs.prepay.hooks.on_services_ended"],
     # cut, service, reason; for the first, also in_error: it is being restored with no fee
     "service.disconnected": [],
@@ -192,14 +201,23 @@ HANDLERS: dict[str, list[str]] = {
         "billing.programs.prepay.hooks.on_accounts_closed",
     ],
     # work_order, kind; for the first, also its service, if it has one
-    "work_order.energized": [],
-    "work_order.closed": [],
-    "work_order.cancelled": [],
+    "work_order.energized": [
+        "engineering.sharing.taps.on_energized",
+        "engineering.sharing.lines.on_energized",
+        "engineering.interconnection.operations.on_energized",
+    ],
+    "work_order.closed": [
+        "engineering.sharing.lines.on_closed",
+    ],
+    "work_order.cancelled": [
+        "engineering.sharing.taps.on_cancelled",
+    ],
     # order, kind, subject
     "order.cancelled": [
         "billing.moves.contracting.reopen_applications",
         "billing.moves.stopping.cancel_stops",
         "collections_app.disconnection.hooks.on_order_cancelled",
+        "engineering.idle.operations.on_orders_cancelled",
     ],
     "order.completed": ["collections_app.disconnection.hooks.on_change"],
     # notice, kind, key: on the day that it counts as sent
@@ -268,8 +286,10 @@ PROVIDERS: dict[str, list[str]] = {
         "collections_app.disconnection.hooks.RESTORE",
         "billing.programs.prepay.power.OFF",
         "billing.programs.prepay.power.ON",
+        "engineering.idle.operations.RETIRE",
     ],
     "order meter work": ["billing.moves.meter_work.record_meter_work"],
+    "point blockers": ["engineering.idle.queries.why_retired"],
     "prepay accounts": ["billing.programs.prepay.queries.prepay_accounts"],
     "texters": ["accounts.notifications.twilio.configured"],
     "switch users": [
@@ -278,16 +298,22 @@ PROVIDERS: dict[str, list[str]] = {
     ],
     "work order payments": ["engineering.money.payments.AT_COUNTER"],
     "bill shapers": [
+        "engineering.discounts.shaping.shape_bills",
         "collections_app.ladder.due_days.shape_bills",
         "billing.seasons.shaping.shape_bills",
+        "billing.programs.budget.shaping.shape_bills",
+        "billing.programs.payroll.shaping.shape_bills",
         "collections_app.agreements.shaping.shape_bills",
         "billing.autopay.shaping.shape_bills",
         "billing.programs.prepay.shaping.shape_bills",
     ],
     "rulebook sections": ["meterbook.wiring.RULEBOOK_SECTIONS"],
     "rebill shapers": [
+        "engineering.discounts.shaping.shape_rebills",
         "collections_app.ladder.due_days.shape_bills",
         "billing.seasons.shaping.shape_rebills",
+        "billing.programs.budget.shaping.shape_rebills",
+        "billing.programs.payroll.shaping.shape_bills",
         "billing.autopay.shaping.shape_bills",
     ],
 }

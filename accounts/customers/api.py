@@ -10,8 +10,18 @@ from rest_framework.response import Response
 from accounts.customers.models import Account, Contract, Customer
 from accounts.customers.operations import Contact, change_contact
 from accounts.ledger.queries import balance_of, deferred, deposit_held, owing
+from core.api.customers import OfCustomer
 from core.api.fields import Input, Money, Output, Record
-from core.api.filters import by_account, by_flag, by_id, by_text, containing, in_force_on
+from core.api.filters import (
+    by_account,
+    by_flag,
+    by_id,
+    by_text,
+    changed_since,
+    containing,
+    in_force_on,
+)
+from core.api.paging import BULK_PAGE_SIZE
 from core.api.views import Resource, readable_with
 from core.permissions import Permission
 
@@ -27,8 +37,14 @@ class Customers(Resource):
 
     queryset = Customer.objects.all()
     serializer_class = CustomerSerializer
+    of_customer = OfCustomer("id", "list", "retrieve")
+    largest_page = BULK_PAGE_SIZE
     permissions = readable_with(Permission.VIEW_ACCOUNTS)
-    filters = {"name": containing("name"), "email": by_text("email", lookup_expr="iexact")}
+    filters = {
+        **changed_since("created_at", "events__pgh_created_at"),
+        "name": containing("name"),
+        "email": by_text("email", lookup_expr="iexact"),
+    }
 
 
 class AccountSerializer(Record):
@@ -79,11 +95,19 @@ class Accounts(Resource):
 
     queryset = Account.objects.select_related("customer").annotate(balance=balance_of())
     serializer_class = AccountSerializer
+    of_customer = OfCustomer("customer", "list", "retrieve", "owing", "contact", "change_contact")
+    largest_page = BULK_PAGE_SIZE
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS, "owing", "contact"),
         "change_contact": Permission.EDIT_CONTACTS,
     }
     filters = {
+        **changed_since(
+            "created_at",
+            "events__pgh_created_at",
+            "customer__events__pgh_created_at",
+            "entries__posted_at",
+        ),
         "number": by_text("number"),
         "customer": by_id("customer"),
         "customer_name": containing("customer__name"),
@@ -136,5 +160,6 @@ class Contracts(Resource):
 
     queryset = Contract.objects.select_related("account")
     serializer_class = ContractSerializer
+    of_customer = OfCustomer("customer", "list", "retrieve")
     permissions = readable_with(Permission.VIEW_ACCOUNTS)
     filters = {**by_account(), "customer": by_id("customer"), "on": in_force_on()}

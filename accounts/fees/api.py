@@ -17,6 +17,7 @@ from accounts.fees.transfers import transfer_balance
 from accounts.ledger.api import LedgerEntrySerializer
 from accounts.ledger.models import Entry
 from core.api import fields
+from core.api.customers import of_accounts
 from core.api.fields import Input, Money, Output, ReasonInput, Record, username
 from core.api.filters import by_account, by_choice, by_flag, by_id, by_text
 from core.api.views import IDEMPOTENCY_KEY, Endpoint, Resource, readable_with
@@ -87,6 +88,7 @@ class Fees(Resource):
 
     queryset = FeeCharge.objects.select_related("account", "entry__reversal")
     serializer_class = FeeSerializer
+    of_customer = of_accounts()
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("create", "quote"), Permission.CHARGE_FEES),
@@ -149,6 +151,7 @@ class Adjustments(Resource):
 
     queryset = Adjustment.objects.select_related("account", "requested_by", "decided_by")
     serializer_class = AdjustmentSerializer
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("create", "waive", "decline"), Permission.ADJUST_BALANCES),

@@ -3,8 +3,10 @@ from rest_framework import serializers
 
 from accounts.ledger.models import Entry, Posting
 from accounts.ledger.rules import EntryKind
+from core.api.customers import of_accounts
 from core.api.fields import Money, Record, username
-from core.api.filters import by_account, by_choice, by_day
+from core.api.filters import by_account, by_choice, by_day, changed_since
+from core.api.paging import BULK_PAGE_SIZE
 from core.api.views import Resource, readable_with
 from core.permissions import Permission
 
@@ -40,8 +42,11 @@ class LedgerEntries(Resource):
         Prefetch("postings", Posting.objects.order_by("position"))
     )
     serializer_class = LedgerEntrySerializer
+    of_customer = of_accounts()
+    largest_page = BULK_PAGE_SIZE
     permissions = readable_with(Permission.VIEW_ACCOUNTS)
     filters = {
+        **changed_since("posted_at", "reversal__posted_at"),
         **by_account(),
         "kind": by_choice("kind", EntryKind),
         **by_day("entry_date"),

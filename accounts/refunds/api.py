@@ -62,6 +62,7 @@ class Refunds(Resource):
 
     queryset = refunds()
     serializer_class = RefundSerializer
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("create", "cancel"), Permission.ADJUST_BALANCES),

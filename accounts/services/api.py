@@ -6,8 +6,10 @@ from rest_framework.response import Response
 
 from accounts.services.locations import add_location
 from accounts.services.models import Location, Service, ServiceTerms
+from core.api.customers import of_accounts
 from core.api.fields import Input, Record, figures
-from core.api.filters import by_account, by_id, by_text, containing, in_force_on
+from core.api.filters import by_account, by_id, by_text, changed_since, containing, in_force_on
+from core.api.paging import BULK_PAGE_SIZE
 from core.api.views import Resource, readable_with
 from core.db import in_force
 from core.permissions import Permission
@@ -81,8 +83,11 @@ class Services(Resource):
         Prefetch("terms", ServiceTerms.objects.order_by("start_date", "id"))
     )
     serializer_class = ServiceSerializer
+    of_customer = of_accounts()
+    largest_page = BULK_PAGE_SIZE
     permissions = readable_with(Permission.VIEW_ACCOUNTS)
     filters = {
+        **changed_since("created_at", "events__pgh_created_at", "terms__events__pgh_created_at"),
         **by_account(),
         "location": by_id("point__location"),
         "point": by_id("point"),

@@ -7,6 +7,7 @@ from rest_framework.response import Response
 
 from billing.autopay import operations
 from billing.autopay.models import Consent, Enrollment, Pull
+from core.api.customers import of_accounts
 from core.api.fields import Input, Money, ReasonInput, Record, username
 from core.api.filters import by_account, by_day, by_flag, by_id, by_text
 from core.api.views import Resource, readable_with
@@ -35,6 +36,8 @@ class AutopayEnrollments(Resource):
 
     queryset = Enrollment.objects.select_related("account", "entered_by")
     serializer_class = AutopayEnrollmentSerializer
+    of_customer = of_accounts()
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("ceiling", "stop"), Permission.MANAGE_AUTOPAY),

@@ -57,6 +57,7 @@ class FiledPayments(Resource):
 
     queryset = FiledPayment.objects.select_related("closed_by")
     serializer_class = FiledPaymentSerializer
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("apply", "refund", "cashed", "void_check"), Permission.CLEAR_SUSPENSE),

@@ -11,8 +11,9 @@ from accounts.customers.models import Account
 from billing.bills.models import Bill, BilledPeriod, BillLine
 from billing.bills.queries import monthly_use, with_detail
 from billing.printing.documents import bill_file_name, bill_pdf
+from core.api.customers import OfCustomer, of_accounts
 from core.api.fields import Money, Output, Price, Quantity, Record, figures
-from core.api.filters import by_account, by_day, by_flag, by_id, by_text
+from core.api.filters import by_account, by_day, by_flag, by_id, by_text, changed_since
 from core.api.paging import OnePage
 from core.api.views import Endpoint, Resource, readable_with
 from core.documents import file_response
@@ -113,8 +114,10 @@ class Bills(Resource):
 
     queryset = with_detail(Bill.objects.select_related("replacement", "cancellation"))
     serializer_class = BillSerializer
+    of_customer = of_accounts("pdf")
     permissions = readable_with(Permission.VIEW_ACCOUNTS, "pdf")
     filters = {
+        **changed_since("issued_at", "entry__reversal__posted_at"),
         **by_account(),
         "run": by_id("run"),
         "cycle": by_text("run__cycle"),
@@ -146,6 +149,7 @@ class AccountUsage(Endpoint):
     queryset = Account.objects.all()
     serializer_class = MonthOfUseSerializer
     pagination_class = OnePage
+    of_customer = OfCustomer("customer", "usage")
     permissions = {"usage": Permission.VIEW_ACCOUNTS}
 
     @extend_schema(responses=MonthOfUseSerializer(many=True), filters=False)

@@ -15,6 +15,7 @@ from billing.cards.operations import CHANNELS, pay_by_card, resolve_charge
 from billing.cards.recurring import enroll_card
 from billing.cards.settling import review_charge
 from core.api import fields
+from core.api.customers import of_accounts
 from core.api.fields import Input, Money, Output, Record, username
 from core.api.filters import by_account, by_choice, by_day, by_flag
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
@@ -84,6 +85,8 @@ class CardPayments(Resource):
         Prefetch("flags", CardFlag.objects.select_related("cleared_by"))
     )
     serializer_class = CardPaymentSerializer
+    of_customer = of_accounts("create")
+    office_wide = Permission.VIEW_COUNTER
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("create", "check", "gateway"), Permission.TAKE_PAYMENTS),

@@ -79,6 +79,7 @@ class Drawers(Resource):
 
     queryset = Drawer.objects.select_related("cashier", "closed_by")
     serializer_class = DrawerSerializer
+    office_wide = Permission.VIEW_COUNTER
     permissions = _granted("balance")
     filters = {**by_day("opened_date"), "open": by_flag(Q(closed_date=None))}
 
@@ -137,6 +138,7 @@ class Receipts(Resource):
 
     queryset = queries.receipts()
     serializer_class = ReceiptSerializer
+    office_wide = Permission.VIEW_COUNTER
     permissions = _granted("void")
     filters = {**by_day("receipt_date"), "drawer": by_id("drawer"), "number": by_id("number")}
 
@@ -208,6 +210,7 @@ class MailBatches(Resource):
 
     queryset = queries.batches().prefetch_related("items")
     serializer_class = MailBatchSerializer
+    office_wide = Permission.VIEW_COUNTER
     permissions = _granted("add", "remove", "controls", "post_batch", "discard")
     filters = {**by_day("batch_date"), "posted": by_flag(Q(posted_date__isnull=False))}
 
@@ -288,6 +291,7 @@ class BankDeposits(Resource):
 
     queryset = BankDeposit.objects.select_related("made_by").prefetch_related("lines")
     serializer_class = BankDepositSerializer
+    office_wide = Permission.VIEW_COUNTER
     permissions = _granted()
     filters = by_day("deposit_date")
 

@@ -16,6 +16,7 @@ from accounts.fees.inputs import MAX_REASON
 from billing.deposits.operations import receive_deposit
 from billing.payments.models import Payment
 from core.api import fields
+from core.api.customers import OfCustomer
 from core.api.fields import Input, Money, Output, ReasonInput, Record
 from core.api.filters import by_account, by_id
 from core.api.views import IDEMPOTENCY_KEY, Endpoint, Resource, readable_with
@@ -68,6 +69,7 @@ class DepositToMove(Input):
 class AccountDeposit(Endpoint):
     queryset = Account.objects.all()
     serializer_class = DepositStandingSerializer
+    of_customer = OfCustomer("customer", "deposit")
     permissions = {
         **dict.fromkeys(("deposit", "suggest"), Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("apply", "move"), Permission.MANAGE_DEPOSITS),
@@ -140,6 +142,7 @@ class DepositRequirements(Resource):
 
     queryset = queries.requirements()
     serializer_class = DepositRequirementSerializer
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("create", "drop"), Permission.MANAGE_DEPOSITS),

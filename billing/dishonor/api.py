@@ -52,6 +52,7 @@ class Dishonors(Resource):
 
     queryset = Dishonor.objects.select_related("recorded_by").prefetch_related("parts")
     serializer_class = DishonorSerializer
+    office_wide = Permission.VIEW_COUNTER
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         "create": Permission.CORRECT_PAYMENTS,

@@ -18,7 +18,8 @@ from billing.metering.rebilling_api import (
 from billing.metering.registers import REGISTERS
 from core.api.errors import fields_within
 from core.api.fields import Day, Input, Record, reference, username
-from core.api.filters import by_choice, by_day, by_flag, by_id, by_text
+from core.api.filters import by_choice, by_day, by_flag, by_id, by_text, changed_since
+from core.api.paging import BULK_PAGE_SIZE
 from core.api.views import Resource, readable_with
 from core.permissions import Permission
 
@@ -71,6 +72,7 @@ class Reads(Resource):
 
     queryset = Read.objects.select_related("meter", "entered_by", "set_aside_by")
     serializer_class = ReadSerializer
+    largest_page = BULK_PAGE_SIZE
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(
@@ -79,6 +81,7 @@ class Reads(Resource):
         "rebill": MAY_REBILL,
     }
     filters = {
+        **changed_since("entered_at", "set_aside_at"),
         "meter": by_id("meter"),
         "meter_number": by_text("meter__number"),
         **by_day("read_date"),

@@ -10,8 +10,10 @@ from billing.payments.moving import move_payment
 from billing.payments.operations import take_payment, void_payment
 from billing.payments.queries import allocation
 from core.api import fields
+from core.api.customers import of_accounts
 from core.api.fields import Input, Money, Output, ReasonInput, Record, username
-from core.api.filters import by_account, by_choice, by_day, by_flag, by_text
+from core.api.filters import by_account, by_choice, by_day, by_flag, by_text, changed_since
+from core.api.paging import BULK_PAGE_SIZE
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.permissions import Permission
 
@@ -69,6 +71,8 @@ class Payments(Resource):
         "account", "entry__reversal", "entry__posted_by", "returned", "move"
     )
     serializer_class = PaymentSerializer
+    of_customer = of_accounts("allocation")
+    largest_page = BULK_PAGE_SIZE
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS, "allocation"),
         "move": Permission.CORRECT_PAYMENTS,
@@ -76,6 +80,7 @@ class Payments(Resource):
         "void": Permission.VOID_PAYMENTS,
     }
     filters = {
+        **changed_since("entry__posted_at", "entry__reversal__posted_at"),
         **by_account(),
         **by_day("received_date"),
         "method": by_choice("method", Payment.Method.values),

@@ -57,6 +57,7 @@ class Agreements(Resource):
 
     queryset = Agreement.objects.select_related("made_by")
     serializer_class = AgreementSerializer
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("create", "change", "end"), Permission.WORK_COLLECTIONS),

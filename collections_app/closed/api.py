@@ -43,6 +43,7 @@ class Claims(Resource):
 
     queryset = Claim.objects.select_related("referred_by")
     serializer_class = ClaimSerializer
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("remittance", "reinstate", "referral_file"), Permission.WORK_COLLECTIONS),

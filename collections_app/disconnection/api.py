@@ -66,6 +66,7 @@ class Cuts(Resource):
 
     queryset = Cut.objects.select_related("ordered_by")
     serializer_class = CutSerializer
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("withdraw", "report_off"), Permission.WORK_COLLECTIONS),

@@ -44,6 +44,7 @@ class Ladders(Resource):
 
     queryset = Ladder.objects.select_related("reminder__notice", "final_notice__notice")
     serializer_class = LadderSerializer
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = readable_with(Permission.VIEW_ACCOUNTS)
     filters = {
         **by_account(),

@@ -72,6 +72,7 @@ class Listings(Resource):
         Prefetch("contacts", Contact.objects.select_related("recorded_by").order_by("id"))
     )
     serializer_class = ListingSerializer
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("contacts", "dishonored"), Permission.WORK_COLLECTIONS),

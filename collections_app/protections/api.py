@@ -47,6 +47,7 @@ class Protections(Resource):
 
     queryset = Protection.objects.select_related("recorded_by")
     serializer_class = ProtectionSerializer
+    office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("create", "end"), Permission.WORK_COLLECTIONS),

@@ -65,9 +65,19 @@ class Instant(serializers.DateTimeField):
         super().__init__(format="%Y-%m-%dT%H:%M:%SZ", default_timezone=UTC, **options)
 
 
+class _Reference(serializers.PrimaryKeyRelatedField):  # type: ignore[type-arg]
+    def get_queryset(self) -> Any:
+        """To a key for one customer, only that customer's accounts exist."""
+        rows: Any = super().get_queryset()
+        if (customer_id := self.context.get("only_customer")) is None:
+            return rows
+        is_account = rows.model._meta.label == "accounts.Account"
+        return rows.filter(customer=customer_id) if is_account else rows.none()
+
+
 def reference(model: type[models.Model], **options: Any) -> Any:
     """Takes a record's id, and gives the record."""
-    return serializers.PrimaryKeyRelatedField(
+    return _Reference(
         queryset=model._default_manager.all(),
         pk_field=serializers.IntegerField(),
         error_messages={"does_not_exist": f"No {model._meta.verbose_name} has this id."},

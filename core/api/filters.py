@@ -1,6 +1,7 @@
 """Filters that refuse what they cannot read, where django-filter's would match every row."""
 
 from collections.abc import Iterable
+from datetime import UTC, datetime
 from typing import Any
 
 import django_filters
@@ -24,6 +25,21 @@ class Filters(DjangoFilterBackend):  # type: ignore[misc]
 @extend_schema_field(OpenApiTypes.INT)
 class _IdFilter(django_filters.Filter):  # type: ignore[misc]
     field_class = forms.IntegerField
+
+
+class _InstantField(forms.DateTimeField):
+    default_error_messages = {"invalid": "Write an instant as 2026-01-21T02:00:00Z."}
+
+    def to_python(self, value: Any) -> datetime | None:
+        instant = super().to_python(value)
+        if instant and not 1900 <= instant.year <= 2200:
+            raise forms.ValidationError(self.error_messages["invalid"], code="invalid")
+        return instant and instant.astimezone(UTC)
+
+
+@extend_schema_field(OpenApiTypes.DATETIME)
+class _InstantFilter(django_filters.Filter):  # type: ignore[misc]
+    field_class = _InstantField
 
 
 def by_id(path: str, **options: Any) -> Any:
@@ -67,6 +83,19 @@ def by_day(name: str) -> dict[str, Any]:
         f"{name}_from": _day(name, lookup_expr="gte", help_text="On or after this day."),
         f"{name}_before": _day(name, lookup_expr="lt", help_text="Before this day."),
     }
+
+
+def changed_since(*instants: str) -> dict[str, Any]:
+    """`instants` are the paths of the times at which a row is added or changed."""
+
+    def narrow(rows: Any, _: str, since: Any) -> Any:
+        changed, every_row = Q(), rows.model._base_manager
+        for path in instants:
+            changed |= Q(id__in=every_row.filter(**{f"{path}__gte": since}).values("id"))
+        return rows.filter(changed)
+
+    about = "Only those added or changed at or after this instant."
+    return {"changed_since": _InstantFilter(method=narrow, help_text=about)}
 
 
 def in_force_on() -> Any:

@@ -11,8 +11,11 @@ from rest_framework.response import Response
 from core.api.fields import ID_PATTERN
 
 MAX_PAGE_SIZE = 500
+# For a view's `largest_page`, when its rows are small.
+BULK_PAGE_SIZE = 2000
 
 _USUAL_PAGE_SIZE = 100
+_MAX_IDS = 400
 _ORDERS = {"oldest": "id", "newest": "-id"}
 
 
@@ -25,16 +28,31 @@ def _envelope(results: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _largest(view: Any) -> int:
+    return getattr(view, "largest_page", MAX_PAGE_SIZE)
+
+
 class Pages(CursorPagination):
+    _view: Any = None
+
+    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> Any:
+        self._view = view
+        if (ids := request.query_params.get("ids")) is not None:
+            if not re.fullmatch(f"{ID_PATTERN}(,{ID_PATTERN}){{0,{_MAX_IDS - 1}}}", ids):
+                raise ValidationError({"ids": f"Give up to {_MAX_IDS} ids, as 7,8,12."})
+            queryset = queryset.filter(id__in=ids.split(","))
+        return super().paginate_queryset(queryset, request, view)
+
     def get_ordering(self, request: Request, queryset: Any, view: Any) -> tuple[str, ...]:
         if (order := request.query_params.get("order", "oldest")) not in _ORDERS:
             raise ValidationError({"order": "Choose oldest or newest."})
         return (_ORDERS[order],)
 
     def get_page_size(self, request: Request) -> int:
-        size = request.query_params.get("page_size", str(_USUAL_PAGE_SIZE))
-        if not (re.fullmatch(ID_PATTERN, size) and 1 <= int(size) <= MAX_PAGE_SIZE):
-            raise ValidationError({"page_size": f"Give a number from 1 to {MAX_PAGE_SIZE}."})
+        usual = _MAX_IDS if "ids" in request.query_params else _USUAL_PAGE_SIZE
+        size, largest = request.query_params.get("page_size", str(usual)), _largest(self._view)
+        if not (re.fullmatch(ID_PATTERN, size) and 1 <= int(size) <= largest):
+            raise ValidationError({"page_size": f"Give a number from 1 to {largest}."})
         return int(size)
 
     def decode_cursor(self, request: Request) -> Cursor | None:
@@ -51,10 +69,11 @@ class Pages(CursorPagination):
         return _envelope(schema)
 
     def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
-        sizes = {"minimum": 1, "maximum": MAX_PAGE_SIZE, "default": _USUAL_PAGE_SIZE}
+        sizes = {"minimum": 1, "maximum": _largest(view), "default": _USUAL_PAGE_SIZE}
         parameters = [
             ("cursor", "From a page's `next` or `previous` link.", {"type": "string"}),
             ("page_size", "Rows on a page.", {"type": "integer", **sizes}),
+            ("ids", f"Only these, as 7,8,12. Up to {_MAX_IDS}.", {"type": "string"}),
             ("order", "Which rows come first.", {"type": "string", "enum": list(_ORDERS)}),
         ]
         return [

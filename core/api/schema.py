@@ -8,7 +8,9 @@ from drf_spectacular.plumbing import get_lib_doc_excludes
 from rest_framework import serializers
 
 from core.api.access import permission_needed
+from core.api.customers import is_open_to_customers
 from core.api.fields import Input, Output, Record
+from core.api.idempotency import HEADER, KEY_PATTERN
 
 
 def undocumented_bases() -> list[type]:
@@ -43,11 +45,23 @@ class RouteSchema(AutoSchema):
             operation["x-permission"] = needed.value
             said = operation.get("description", "")
             operation["description"] = f"{said}\n\nNeeds the `{needed}` permission.".strip()
+        if is_open_to_customers(self.view):
+            operation["x-open-to-customer-keys"] = True
+            operation["description"] += " Open to a key for one customer."
+        if self.method != "GET":
+            _offer_idempotency(operation.setdefault("parameters", []))
         error = self.resolve_serializer(ErrorSerializer(), "response").ref
         for status, meaning in [("4XX", "The request was refused."), ("5XX", "The server failed.")]:
             content = {"application/json": {"schema": error}}
             operation["responses"][status] = {"description": meaning, "content": content}
         return operation
+
+
+def _offer_idempotency(parameters: list[dict[str, Any]]) -> None:
+    if not any(parameter["name"] == HEADER for parameter in parameters):
+        about = "Send one to make this safe to retry: a repeat gets the first answer."
+        schema = {"type": "string", "pattern": KEY_PATTERN}
+        parameters.append({"name": HEADER, "in": "header", "description": about, "schema": schema})
 
 
 class _BearerKeyScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]

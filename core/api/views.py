@@ -1,31 +1,34 @@
 """What every route is built on."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, cast
 
+from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.utils.cache import add_never_cache_headers
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework import mixins, viewsets
 from rest_framework.exceptions import ValidationError
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from core import clock
+from core.api.customers import OfCustomer, only_customer
 from core.api.fields import ID_PATTERN, Input
+from core.api.idempotency import HEADER, KEY_PATTERN, Attempt
+from core.api.paging import MAX_PAGE_SIZE
 from core.permissions import Permission
 from core.staff.models import User
 
-_KEY_PATTERN = "^[!-~]{1,100}$"
-
 IDEMPOTENCY_KEY = OpenApiParameter(
-    "Idempotency-Key",
+    HEADER,
     location=OpenApiParameter.HEADER,
     required=True,
-    pattern=_KEY_PATTERN,
+    pattern=KEY_PATTERN,
     description="Your own name for this request, such as a UUID. Send the same one when you retry.",
 )
 
@@ -42,6 +45,14 @@ class Endpoint(viewsets.GenericViewSet[Any]):
     filters: dict[str, Any] = {}
     http_method_names = ["get", "head", "post", "put", "patch", "delete"]
     lookup_value_regex = ID_PATTERN
+    largest_page = MAX_PAGE_SIZE
+    # Without this, a key that is limited to one customer is denied.
+    of_customer: OfCustomer | None = None
+    # What a desk session also needs, to list every account's rows.
+    office_wide: Permission | None = None
+    # Their answers hold a secret, so they are not kept for a repeat.
+    secret_actions: tuple[str, ...] = ()
+    _attempt: Attempt | None = None
 
     @property
     def user(self) -> User:
@@ -51,8 +62,16 @@ class Endpoint(viewsets.GenericViewSet[Any]):
     def today(self) -> date:
         return clock.today()
 
+    def get_queryset(self) -> QuerySet[Any]:
+        rows: QuerySet[Any] = super().get_queryset()
+        if (customer_id := only_customer(self.request)) is None:
+            return rows
+        limit = self.of_customer
+        return rows.filter(**{limit.path: customer_id}) if limit else rows.none()
+
     def parsed(self, body: type[Input]) -> dict[str, Any]:
-        serializer = body(data=self.request.data)
+        context = {"only_customer": only_customer(self.request)}
+        serializer = body(data=self.request.data, context=context)
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
 
@@ -66,12 +85,21 @@ class Endpoint(viewsets.GenericViewSet[Any]):
         return self.get_paginated_response(self.get_serializer(rows, many=True).data)
 
     def idempotency_key(self) -> str:
+        """For an operation that takes a key, and so answers a repeat by itself."""
+        key = self._callers_key()
+        if self._attempt:
+            self._attempt.leave_repeats_to_the_operation()
+        return key
+
+    def _callers_key(self) -> str:
         """Kept apart by user, so that two senders may both number from 1; not by API key, so
         that a retry still matches after its key is replaced."""
         key = self.request.headers.get(IDEMPOTENCY_KEY.name, "")
-        if not re.fullmatch(_KEY_PATTERN, key):
+        if not re.fullmatch(KEY_PATTERN, key):
             message = "Send this header, with 1 to 100 ASCII characters and no spaces."
             raise ValidationError({IDEMPOTENCY_KEY.name: message})
+        if (customer_id := only_customer(self.request)) is not None:
+            return f"api:{self.user.id}.{customer_id}:{key}"
         return f"api:{self.user.id}:{key}"
 
     def query_parameters(self) -> list[str]:
@@ -90,6 +118,14 @@ class Endpoint(viewsets.GenericViewSet[Any]):
                 raise ValidationError({name[:100]: f"This route takes {takes}."})
             if len(values) > 1 or not values[0].strip():
                 raise ValidationError({name: "Give this once, with a value."})
+        if request.method not in SAFE_METHODS and request.headers.get(HEADER):
+            self._write_once(request, partial(getattr(self, self.action), request, *args, **kwargs))
+
+    def _write_once(self, request: Request, write: Callable[[], Any]) -> None:
+        gives_secret = self.action in self.secret_actions
+        self._attempt = attempt = Attempt(request, self._callers_key(), gives_secret=gives_secret)
+        # The framework looks for the handler, by the method's name, just after `initial`.
+        setattr(self, str(request.method).lower(), lambda *_, **__: attempt.answer(write))
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
         final: HttpResponseBase = super().finalize_response(request, response, *args, **kwargs)

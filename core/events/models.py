@@ -14,8 +14,11 @@ class Event(models.Model):
     # The handlers that have yet to see it.
     unhandled = ArrayField(models.CharField(max_length=200))
     created_at = models.DateTimeField(db_default=Now())
+    # Its place in the feed, given once it is committed. See feed.py.
+    position = models.BigIntegerField(null=True)
 
     class Meta:
         indexes = [
-            models.Index(fields=["id"], condition=~models.Q(unhandled=[]), name="event_unhandled")
+            models.Index(fields=["id"], condition=~models.Q(unhandled=[]), name="event_unhandled"),
+            models.Index(fields=["position", "id"], name="event_in_feed"),
         ]

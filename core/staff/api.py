@@ -1,6 +1,8 @@
+from datetime import timedelta
 from typing import Any
 
 from django.db.models import Q
+from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -65,6 +67,7 @@ class Staff(Resource):
             Permission.MANAGE_STAFF,
         ),
     }
+    secret_actions = ("create", "enable", "reset_password")
     filters = {
         "username": by_text("username", lookup_expr="iexact"),
         "active": by_flag(Q(is_active=True)),
@@ -119,10 +122,14 @@ class Staff(Resource):
 
 class ApiKeySerializer(Record):
     created_by = username("created_by")
+    customer = serializers.IntegerField(source="customer_id", allow_null=True)
 
     class Meta:
         model = ApiKey
-        fields = ["id", "user", "name", "prefix", "created_by", "created_at", "revoked_at"]
+        fields = [
+            *("id", "user", "name", "prefix", "created_by", "created_at", "revoked_at"),
+            *("permissions", "is_read_only", "customer", "expires_at", "last_used_at"),
+        ]
 
 
 class ApiKeyWithSecretSerializer(Output):
@@ -133,6 +140,19 @@ class ApiKeyWithSecretSerializer(Output):
 class NewApiKey(Input):
     user = fields.reference(User)
     name = serializers.CharField(max_length=100)
+    permissions = serializers.ListField(
+        child=serializers.CharField(max_length=60),
+        max_length=200,
+        required=False,
+        help_text="All of the user's, unless given.",
+    )
+    is_read_only = serializers.BooleanField(default=False)
+    account_number = serializers.CharField(
+        max_length=40, required=False, help_text="Limits the key to this account's customer."
+    )
+    days = serializers.IntegerField(
+        min_value=1, max_value=keys.MAX_DAYS, required=False, help_text="Until it expires."
+    )
 
 
 class ApiKeys(Resource):
@@ -144,12 +164,16 @@ class ApiKeys(Resource):
         **readable_with(Permission.VIEW_STAFF),
         **dict.fromkeys(("create", "revoke"), Permission.MANAGE_STAFF),
     }
+    secret_actions = ("create",)
     filters = {"user": by_id("user"), "revoked": by_flag(Q(revoked_at__isnull=False))}
 
     @extend_schema(request=NewApiKey, responses={201: ApiKeyWithSecretSerializer})
     def create(self, request: Request) -> Response:
         """Make a key."""
-        key, secret = keys.add_key(**self.parsed(NewApiKey), by=self.user)
+        body = self.parsed(NewApiKey)
+        if days := body.pop("days", None):
+            body["expires_at"] = timezone.now() + timedelta(days=days)
+        key, secret = keys.add_key(**body, by=self.user)
         return Response(ApiKeyWithSecretSerializer({"key": key, "secret": secret}).data, status=201)
 
     @extend_schema(request=None)

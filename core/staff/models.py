@@ -5,6 +5,7 @@ from django.contrib.auth.models import AbstractUser
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Lower, Now
+from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from core.history import tracked
@@ -25,6 +26,9 @@ class User(AbstractUser):
     has_temporary_password = models.BooleanField(default=False, db_default=False)
     second_factor_resets = models.PositiveIntegerField(default=0, db_default=0)
 
+    # Set for the request of a limited API key, so that every check on the way respects it.
+    narrowed_to: set[Permission] | None = None
+
     class Meta:
         constraints = [models.UniqueConstraint(Lower("username"), name="user_name_in_any_case")]
 
@@ -34,7 +38,8 @@ class User(AbstractUser):
     @property
     def granted(self) -> set[Permission]:
         held = [grants for role, grants in GRANTS.items() if self.is_active and role in self.roles]
-        return set().union(*held)
+        granted: set[Permission] = set().union(*held)
+        return granted if self.narrowed_to is None else granted & self.narrowed_to
 
     def may(self, permission: Permission) -> bool:
         return permission in self.granted
@@ -71,3 +76,24 @@ class ApiKey(models.Model):
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(db_default=Now())
     revoked_at = models.DateTimeField(null=True, blank=True)
+    # Null for all that its user has.
+    permissions = ArrayField(models.CharField(max_length=60), null=True, blank=True)
+    is_read_only = models.BooleanField(default=False, db_default=False)
+    customer_id = models.BigIntegerField(null=True, blank=True)
+    customer_name = models.CharField(max_length=200, blank=True, default="", db_default="")
+    expires_at = models.DateTimeField(null=True, blank=True)
+    # To within an hour.
+    last_used_at = models.DateTimeField(null=True, blank=True)
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
+
+    @property
+    def scope(self) -> set[Permission] | None:
+        """A limited key never manages staff, or it could make itself an unlimited one."""
+        if self.permissions is not None:
+            return {p for p in Permission if p in self.permissions} | {Permission.USE_DESK}
+        if self.is_read_only or self.customer_id is not None or self.expires_at:
+            return set(Permission) - {Permission.MANAGE_STAFF}
+        return None

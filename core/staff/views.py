@@ -1,6 +1,6 @@
 """Staff, their roles and their API keys."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
 from core.permissions import GRANTS, Permission, Role
@@ -39,6 +40,36 @@ class _EditForm(_PersonForm):
 
 class _KeyForm(forms.Form):
     name = forms.CharField(label="What it is for", max_length=100, widget=text_box(autofocus=True))
+    days = forms.IntegerField(
+        label="Days until it expires",
+        min_value=1,
+        max_value=keys.MAX_DAYS,
+        required=False,
+        initial=365,
+        widget=text_box("half", inputmode="numeric"),
+        help_text="Empty for never.",
+    )
+    account_number = forms.CharField(
+        label="Only the customer with account",
+        max_length=40,
+        required=False,
+        widget=text_box("half"),
+        help_text="It then reaches that customer's accounts, and no others.",
+    )
+    is_read_only = forms.BooleanField(label="It may read, but change nothing", required=False)
+    permissions = forms.MultipleChoiceField(
+        label="Only these permissions",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Choose none to give it all that the person has.",
+    )
+
+    def __init__(self, data: Any, user: User) -> None:
+        super().__init__(data)
+        offered = keys.grantable(user)
+        self.fields["permissions"].choices = [  # type: ignore[attr-defined]
+            (each.value, roles.described(each)) for each in Permission if each in offered
+        ]
 
 
 class _PolicyForm(forms.Form):
@@ -50,6 +81,7 @@ def tabs(current: str) -> list[Link]:
         "People": "staff:list",
         "Roles": "staff:roles",
         "API keys": "staff:keys",
+        "Webhooks": "webhooks:list",
         "Tax ID log": "identity:log",
     }
     return [Link(label, reverse(name), name == current) for label, name in pages.items()]
@@ -180,13 +212,23 @@ def reset_second_factor(request: StaffRequest, user_id: int) -> HttpResponse:
 @requires(Permission.MANAGE_STAFF)
 @never_cache
 def add_key(request: StaffRequest, user_id: int) -> HttpResponse:
-    user, form = _find(user_id), _KeyForm(posted(request))
+    user = _find(user_id)
+    form = _KeyForm(posted(request), user)
     if form.is_valid():
         with refusals_on(form):
-            _, secret = keys.add_key(user=user, by=request.user, **form.cleaned_data)
+            given = {name: value or None for name, value in form.cleaned_data.items()}
+            _, secret = keys.add_key(
+                user=user,
+                by=request.user,
+                name=form.cleaned_data["name"],
+                is_read_only=form.cleaned_data["is_read_only"],
+                permissions=given["permissions"],
+                account_number=given["account_number"],
+                expires_at=given["days"] and timezone.now() + timedelta(days=given["days"]),
+            )
             advice = "Send it in the header “Authorization: Bearer KEY”."
             return _secret_page(request, user, "API key", secret, advice)
-    intro = f"It can do all that {user} can. Give each program a person of its own."
+    intro = f"It acts as {user}. Give it only what its program needs."
     return _ask(request, form, "Make an API key", "Make the key", _link(user), intro)
 
 

@@ -31,6 +31,8 @@ from billing.moves import application_api, order_api, stop_api
 from billing.payments import api as payments
 from billing.payments import remote_api
 from billing.printing import api as printing
+from billing.programs.budget import api as budget
+from billing.programs.payroll import api as payroll
 from billing.programs.prepay import api as prepay
 from billing.rate_changes import api as rate_changes
 from billing.reclassification import api as reclassification
@@ -49,6 +51,10 @@ from collections_app.weather import api as weather
 from core.events import api as events
 from core.staff import api as staff
 from core.webhooks import api as webhooks
+from engineering.idle import api as idle
+from engineering.interconnection import api as generators
+from engineering.motors import api as motors
+from engineering.sharing import api as sharing
 from meterbook.api import changes, imports, installation, quotes, search, timeline, views
 from meterbook.rehearsal import api as rehearsals
 
@@ -127,6 +133,11 @@ _RESOURCES = (
     ("protections", protections.Protections),
     ("accounts", prepay.AccountPrepay),
     ("prepay-enrollments", prepay.PrepayEnrollments),
+    ("accounts", budget.BudgetOffers),
+    ("budget-plans", budget.BudgetPlans),
+    ("employers", payroll.Employers),
+    ("payroll-deductions", payroll.PayrollDeductions),
+    ("payroll-remittances", payroll.PayrollRemittances),
     ("accounts", agreements.AccountOffers),
     ("agreements", agreements.Agreements),
     ("agreement-refusals", agreements.Denials),
@@ -134,6 +145,11 @@ _RESOURCES = (
     ("cuts", cuts.Cuts),
     ("accounts", cuts.AccountPower),
     ("forecasts", weather.Forecasts),
+    ("paid-lines", sharing.PaidLines),
+    ("taps", sharing.Taps),
+    ("generators", generators.Generators),
+    ("motors", motors.Motors),
+    ("retirements", idle.Retirements),
     ("imports", imports.Imports),
     ("cycles", runs.Cycles),
     ("runs", runs.Runs),

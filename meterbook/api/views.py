@@ -14,9 +14,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.api.fields import Output
+from core.api.customers import OfCustomer
+from core.api.fields import Instant, Output
 from core.api.views import Endpoint
 from core.permissions import Permission
+from core.staff.models import ApiKey
 
 # The generator keeps its state on objects that threads share.
 _generating = Lock()
@@ -52,19 +54,27 @@ class CallerSerializer(Output):
     roles = serializers.ListField(child=serializers.CharField())
     permissions = serializers.ListField(child=serializers.CharField())
     today = serializers.DateField(help_text="The date where the utility is.")
+    is_read_only = serializers.BooleanField()
+    customer = serializers.IntegerField(allow_null=True, help_text="The only one this key reaches.")
+    expires_at = Instant(allow_null=True)
 
 
 class Root(Endpoint):
+    of_customer = OfCustomer("", "caller")
     permissions = {"caller": Permission.USE_DESK}
 
     @extend_schema(operation_id="caller", tags=["caller"], responses=CallerSerializer)
     def caller(self, request: Request) -> Response:
         """Who you are and what you may do. Use it to try a new key."""
+        key = request.auth if isinstance(request.auth, ApiKey) else ApiKey()
         caller = {
             "username": self.user.username,
             "roles": self.user.roles,
             "permissions": sorted(self.user.granted),
             "today": self.today,
+            "is_read_only": key.is_read_only,
+            "customer": key.customer_id,
+            "expires_at": key.expires_at,
         }
         return Response(CallerSerializer(caller).data)
 

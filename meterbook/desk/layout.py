@@ -15,6 +15,7 @@ from billing.moves import application_views as applications
 from billing.moves import order_views as orders
 from billing.moves import stop_views as stops
 from billing.notifications import paperless
+from billing.programs.budget import views as budget
 from billing.programs.prepay import views as prepay
 from billing.rate_changes import views as rate_changes
 from billing.riders import views as riders
@@ -73,6 +74,10 @@ URL_MODULES = (
     "collections_app.closed.urls",
     "collections_app.disconnection.urls",
     "collections_app.weather.urls",
+    "engineering.sharing.urls",
+    "engineering.interconnection.urls",
+    "engineering.idle.urls",
+    "engineering.motors.urls",
     "meterbook.rehearsal.urls",
 )
 
@@ -139,6 +144,7 @@ HOME_QUEUES = (
     Panel("billing/cards/home.html", cards.home_panel, P.TAKE_PAYMENTS, side=True),
     Panel("accounts/refunds/home.html", refunds.home_panel, P.PAY_REFUNDS, side=True),
     Panel("billing/deposits/home.html", deposits.home_panel, P.MANAGE_DEPOSITS, side=True),
+    Panel("billing/programs/budget/home.html", budget.home_panel, P.MANAGE_PROGRAMS, side=True),
     Panel("billing/rate_changes/home.html", rate_changes.waiting_panel, P.DRAFT_RULES, side=True),
     Panel("staff/home.html", staff.home_panel, P.MANAGE_STAFF, side=True),
     Panel("webhooks/home.html", webhooks.home_panel, P.MANAGE_WEBHOOKS, side=True),

@@ -11,9 +11,9 @@ from core.staff.keys import add_key
 class Caller:
     """Calls the API with a key, and requires the status that it expects."""
 
-    def __init__(self, user):
+    def __init__(self, user, **limits):
         self.user = user
-        self.key, self.secret = add_key(user=user, name="Test")
+        self.key, self.secret = add_key(user=user, name="Test", **limits)
         self.http = Client(
             enforce_csrf_checks=True, headers={"Authorization": f"Bearer {self.secret}"}
         )
@@ -60,7 +60,7 @@ def _billing_day():
 
 @pytest.fixture
 def caller(office):
-    return lambda *roles: Caller(office.staff(*roles))
+    return lambda *roles, **limits: Caller(office.staff(*roles), **limits)
 
 
 @pytest.fixture

@@ -39,7 +39,7 @@ ALLOWED = (
         notices:notice notices:pdf notices:waiting payments:payment printing:bill_pdf
         rate_changes:account reads:account reclassification:review refunds:refund service:account
         service:application service:applications service:memberships service:stops terms:show
-        weather:list programs:account programs:budget
+        weather:list programs:account programs:budget programs:prepay
     """),
     # See the counter's work
     (OFFICE - {ENGINEER}, """
@@ -99,6 +99,10 @@ ALLOWED = (
         cuts:reconnect cuts:report_off cuts:withdraw lists:contact lists:door_notice lists:household
         lists:list_returned protections:end protections:protect weather:enter
     """),
+    # Put an account on prepay, and take it off
+    ({REPRESENTATIVE, CLERK}, """
+        programs:prepay_enroll programs:prepay_leave programs:prepay_start
+    """),
     # Send letters
     ({REPRESENTATIVE, CLERK}, """
         meter_tests:report notices:again notices:batch_pdf notices:mailed notices:start
@@ -152,6 +156,7 @@ ALLOWED = (
     # See staff and audit them
     ({AUDITOR}, """
         desk:audit identity:log staff:keys staff:list staff:person staff:roles
+        webhooks:delivery webhooks:list webhooks:webhook
     """),
     # Approve, void and decide
     (MANAGER_ONLY, """
@@ -164,6 +169,8 @@ ALLOWED = (
     (MANAGER_ONLY, """
         bank:remake bank:setup identity:reveal staff:add staff:add_key staff:disable staff:edit
         staff:enable staff:policy staff:reset_password staff:reset_second_factor staff:revoke_key
+        webhooks:add webhooks:edit webhooks:pause webhooks:redeliver webhooks:redeliver_failed
+        webhooks:remove webhooks:resume webhooks:rotate webhooks:test
     """),
 )  # fmt: skip
 

@@ -1,6 +1,6 @@
 """Identities, staff and control totals, and their pages."""
 
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 
 from django.urls import reverse
@@ -11,6 +11,7 @@ from accounts.identity.rules import Signer
 from billing.conversion.operations import enter_control_totals
 from core.staff.keys import add_key
 from core.staff.management import add_staff
+from core.webhooks.operations import add_webhook, queue_test
 
 _TODAY = date(2026, 1, 20)
 
@@ -19,6 +20,10 @@ def people_pages(account, text):
     customer = account.customer
     person, _ = add_staff(username="sam", roles=["manager"], first_name=text)
     key, _ = add_key(user=person, name=text, by=person)
+    add_key(user=person, name=text, is_read_only=True, account_number=account.number)
+    for _ in "12":
+        webhook, _ = add_webhook(name=text, url="https://example.org/hook", by=person)
+        message = queue_test(webhook=webhook, now=datetime(2026, 1, 20, tzinfo=UTC))
     done = {"customer": customer, "today": _TODAY, "by": person}
     record_identity(
         kind="business", photo_id=text, tax_id="000123456", signers=[Signer(text, text)], **done
@@ -44,6 +49,11 @@ def people_pages(account, text):
         "edit-person": ("staff:edit", person.id),
         "roles": ("staff:roles",),
         "keys": ("staff:keys",),
+        "add-key": ("staff:add_key", person.id),
+        "webhooks": ("webhooks:list",),
+        "webhook": ("webhooks:webhook", webhook.id),
+        "edit-webhook": ("webhooks:edit", webhook.id),
+        "webhook-message": ("webhooks:delivery", message.id),
         "revoke-key": ("staff:revoke_key", key.id),
         "sign-in-policy": ("staff:policy",),
         "two-factor": ("mfa_index",),

@@ -3,6 +3,7 @@
 from meterbook.demo.scenes.agreements import Agreements
 from meterbook.demo.scenes.bad_reads import BadReads
 from meterbook.demo.scenes.bank import Bank
+from meterbook.demo.scenes.budget import Budget, Payroll
 from meterbook.demo.scenes.cards import Cards
 from meterbook.demo.scenes.collections import Collections
 from meterbook.demo.scenes.conversion import Conversion
@@ -52,6 +53,8 @@ SCENES: tuple[type[Scene], ...] = (
     Agreements,
     Forecasts,
     LeftOwing,
+    Budget,
+    Payroll,
     Prepay,
     Disconnections,
     # Scenes above act during the day; scenes below see what the night's jobs did.
