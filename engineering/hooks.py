@@ -19,14 +19,22 @@ class Blocker:
 
 
 # f(order=, stage=, today=) yields the Blockers that keep the order from leaving that Stage.
-BLOCKERS: list[str] = []
+BLOCKERS: list[str] = [
+    "engineering.sharing.taps.blockers",
+    "engineering.interconnection.operations.blockers",
+    "engineering.motors.operations.blockers",
+]
 
 # f(order=, today=) yields Lines that every new estimate for the order gets.
-ESTIMATE_LINES: list[str] = []
+ESTIMATE_LINES: list[str] = ["engineering.sharing.taps.estimate_lines"]
 
 # Cards on the order's page, by template. f(request=, order=, today=) returns a dict, which the
 # template reads as `panel`, beside `order`. An empty dict shows nothing.
-PANELS: dict[str, str] = {}
+PANELS: dict[str, str] = {
+    "engineering/sharing/panel.html": "engineering.sharing.views.order_panel",
+    "engineering/interconnection/panel.html": "engineering.interconnection.views.order_panel",
+    "engineering/motors/panel.html": "engineering.motors.views.order_panel",
+}
 
 
 def gather(paths: Sequence[str], **arguments: Any) -> Iterator[Any]:

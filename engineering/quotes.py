@@ -10,6 +10,7 @@ from core.money import plain
 from core.rulebook.book import Rulebook
 from engineering.estimates.lines import Line, total
 from engineering.estimates.rules import MAX_FEET, Span, price_list
+from engineering.sharing.quotes import cost_share
 
 _RulebookNamed = Callable[[str], Rulebook]
 
@@ -63,4 +64,5 @@ def _presented(lines: list[Line]) -> dict[str, Any]:
 # By the key that marks the case.
 _QUOTERS: dict[str, Callable[[dict[str, Any], _RulebookNamed], dict[str, Any]]] = {
     "extension": _extension,
+    "cost_share": cost_share,
 }

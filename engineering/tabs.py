@@ -9,6 +9,9 @@ _TABS = {
     "Board": "engineering:board",
     "All orders": "engineering:orders",
     "Crew schedule": "engineering:crews",
+    "Shared lines": "sharing:list",
+    "Idle": "idle:list",
+    "Motors": "motors:check",
 }
 
 

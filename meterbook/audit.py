@@ -8,11 +8,13 @@ from billing.bank.audit import CHECKS as BANK_CHECKS
 from billing.cards.audit import CHECKS as CARD_CHECKS
 from billing.counter.audit import CHECKS as COUNTER_CHECKS
 from billing.dishonor.audit import CHECKS as DISHONOR_CHECKS
+from billing.programs.budget.audit import CHECKS as BUDGET_CHECKS
 from billing.programs.prepay.audit import CHECKS as PREPAY_CHECKS
 from collections_app.agreements.audit import CHECKS as AGREEMENT_CHECKS
 from collections_app.closed.audit import CHECKS as CLOSED_CHECKS
 from core import audit
 from engineering.money.audit import CHECKS as CONSTRUCTION_CHECKS
+from engineering.sharing.audit import CHECKS as SHARING_CHECKS
 
 CHECKS = (
     *LEDGER_CHECKS,
@@ -24,9 +26,11 @@ CHECKS = (
     *COUNTER_CHECKS,
     *DISHONOR_CHECKS,
     *PREPAY_CHECKS,
+    *BUDGET_CHECKS,
     *AGREEMENT_CHECKS,
     *CLOSED_CHECKS,
     *CONSTRUCTION_CHECKS,
+    *SHARING_CHECKS,
 )
 
 

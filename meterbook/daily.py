@@ -21,6 +21,7 @@ from billing.moves.settling import LAPSE_TEMPORARY_DISCONNECTS
 from billing.notifications.triggers import REMIND
 from billing.printing import tasks as print_tasks
 from billing.printing.jobs import REMOVE_OLD_PDFS
+from billing.programs.budget.reviews import REVIEW_BUDGET_PLANS
 from billing.programs.prepay.jobs import CHARGE_PREPAY
 from billing.rate_changes import tasks as rate_tasks
 from billing.reports import tasks as report_tasks
@@ -39,6 +40,7 @@ from core.events import operations as events
 from core.imports.models import Import
 from core.installation import current_rulebook
 from core.models import JobRun
+from engineering.sharing.lines import LAPSE_ADVANCES
 from meterbook import imports
 from meterbook.rehearsal import tasks as rehearsal_tasks
 
@@ -52,10 +54,12 @@ JOBS: tuple[jobs.Job, ...] = (
     JUDGE_AGREEMENTS,
     COLLECT,
     WRITE_TO_CLOSED,
+    REVIEW_BUDGET_PLANS,
     BILL_CYCLES,
     CLOSE_SEASONS,
     FILE_DEBITS,
     REMIND,
+    LAPSE_ADVANCES,
     REMOVE_OLD_PDFS,
 )
 

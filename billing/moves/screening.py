@@ -1,6 +1,6 @@
 """What stands in an applicant's way, and what they must put up. Nothing here is stored."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -29,10 +29,13 @@ from billing.rating.schema import RATES
 from core.installation import current_rulebook
 from core.money import ZERO
 from core.periods import add_months, spoken
+from core.providers import Slot
 from core.sharing import shared
 
 _Security = Application.Security
 _GOOD_MONTHS = 12
+# Given a point's id, why no service can start there any more, if there is a reason.
+POINT_BLOCKERS: Slot[Callable[[int], str]] = Slot("point blockers")
 
 
 @shared
@@ -61,8 +64,10 @@ def obstacles(application: Application, today: date) -> list[Obstacle]:
 def why_taken(application: Application, today: date) -> str:
     """Why the service at the chosen point cannot pass to the applicant, if it cannot."""
     service = last_service_at(application.point.id) if application.point else None
-    if service is None or service.end_date:
+    if service is None:
         return ""
+    if service.end_date:
+        return " ".join(filter(None, (why(service.point_id) for why in POINT_BLOCKERS.all())))
     holder, day = service.account.customer, max(today, application.wanted_date or today)
     if holder == application.account.customer:
         return f"{holder} already has this service."

@@ -177,6 +177,12 @@ class Extension(_Part):
     feet: _Number
 
 
+class CostShare(_Part):
+    paid: _Number
+    feet: _Number
+    taps: tuple[_Number, ...]
+
+
 class ConstructionCase(_Part):
     """A case that prices a line. `engineering` adds the key that says which."""
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from string import ascii_uppercase
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -133,6 +134,11 @@ def after(parties: Sequence[Party], tap: Decimal, sharing: Sharing) -> list[Part
 def closing_date(start_date: date, years: int) -> date:
     """The first day that is too late. A line is still `years` old on its anniversary."""
     return add_months(start_date, 12 * years) + timedelta(days=1)
+
+
+def letter(position: int) -> str:
+    """A names whoever paid for the line, and B the first to join."""
+    return ascii_uppercase[position] if position < len(ascii_uppercase) else str(position + 1)
 
 
 def check_paid(paid: Decimal) -> None:
