@@ -36,6 +36,8 @@ from billing.metering.models import Meter, MeterInstallation, Read
 from billing.metering.remote.models import SwitchCommand
 from billing.payments.models import Payment, PaymentMove
 from billing.printing.models import BatchedBill, PrintBatch, Statement
+from billing.programs.budget.models import BudgetAmount, BudgetPlan
+from billing.programs.payroll.models import Employer, PayrollDeduction, PayrollRemittance
 from billing.programs.prepay.models import PrepayCharge, PrepayEnrollment
 from billing.rate_changes.models import RateChange, RateEffect, RatePreview, RatePreviewChunk
 from billing.reclassification.models import DemandWarning, Reclassification
@@ -54,6 +56,8 @@ __all__ = [
     "BillLine",
     "BillRun",
     "BilledPeriod",
+    "BudgetAmount",
+    "BudgetPlan",
     "CancelledBill",
     "CardCharge",
     "CardCredit",
@@ -66,6 +70,7 @@ __all__ = [
     "Dishonor",
     "DishonorPart",
     "Drawer",
+    "Employer",
     "Enrollment",
     "FiledPayment",
     "IntervalDay",
@@ -80,6 +85,8 @@ __all__ = [
     "Originator",
     "Payment",
     "PaymentMove",
+    "PayrollDeduction",
+    "PayrollRemittance",
     "PrepayCharge",
     "PrepayEnrollment",
     "PrintBatch",

@@ -20,6 +20,7 @@ from accounts.notices.operations import send
 from accounts.orders.models import ServiceOrder
 from accounts.orders.operations import cancel_order
 from billing.moves.charges import post_charges, term_remainder
+from billing.programs.budget.settling import end_plan_on_closing
 from billing.runs.issuing import bill_ended_services
 from billing.terms.queries import billed_to
 from core.errors import Refusal
@@ -123,6 +124,7 @@ def close_account(*, account: Account, today: date, by: User | None) -> None:
     for contract in account.contracts.filter(end_date=None):
         contract.end_date = max(last_day, contract.start_date)
         contract.save()
+    end_plan_on_closing(account=account, today=today, by=by)
     key = f"closing:{account.id}:{account.entries.count()}"
     facts = {"balance": owing(account.id, today=today).balance, "deposit": deposit_held(account.id)}
     refund, to = None, _successor(account)

@@ -7,6 +7,7 @@ from core.web.pages import Link
 
 _TABS = {
     "Budget billing": "programs:budget",
+    "Payroll deduction": "programs:payroll",
     "Prepay": "programs:prepay",
 }
 

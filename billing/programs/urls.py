@@ -8,5 +8,6 @@ app_name = "programs"
 urlpatterns = [
     path("accounts/<int:account_id>/programs/", views.account_tab, name="account"),
     path("", include("billing.programs.budget.urls")),
+    path("", include("billing.programs.payroll.urls")),
     path("", include("billing.programs.prepay.urls")),
 ]

@@ -16,7 +16,8 @@ from core.staff.access import StaffRequest, requires
 # Each template, with the function that takes `request`, `account` and `today` and returns what the
 # template reads as `panel`. A template that renders nothing hides its program.
 _PANELS: dict[str, str] = {
-    # One line for each program.
+    "billing/programs/budget/panel.html": "billing.programs.budget.views.panel",
+    "billing/programs/payroll/panel.html": "billing.programs.payroll.views.panel",
     "billing/programs/prepay/program.html": "billing.programs.prepay.views.program_panel",
 }
 

@@ -15,6 +15,7 @@ from billing.cards import timeline as cards
 from billing.dishonor.timeline import redemptions_due
 from billing.meter_tests import timeline as meter_tests
 from billing.moves import timeline as moves
+from billing.programs.budget import timeline as budget
 from billing.programs.prepay import timeline as prepay
 from collections_app.agreements import timeline as agreements
 from collections_app.closed import timeline as closed
@@ -42,6 +43,7 @@ PAST: tuple[Source, ...] = (
     moves.FAILED_VISITS,
     moves.ORDERS_CLOSED,
     complaints.STEPS,
+    *budget.SOURCES,
     *collections.SOURCES,
     *agreements.SOURCES,
     *closed.SOURCES,
@@ -53,6 +55,7 @@ COMING: tuple[Callable[..., Iterable[Step]], ...] = (
     sources.payments_due,
     autopay.next_payment,
     sources.next_billing,
+    budget.yearly_review,
     deposits_due,
     redemptions_due,
     prepay.credit_runs_out,

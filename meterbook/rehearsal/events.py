@@ -21,7 +21,7 @@ from billing.terms.operations import amend_terms
 from core.errors import Refusal
 from core.periods import spoken
 from core.rulebook.schema import DayOfMonth, Text, Value
-from meterbook.rehearsal import agreements, collections, programs
+from meterbook.rehearsal import agreements, budget, collections, programs
 from meterbook.rehearsal.shapes import Amount, Cells, StoryDay, unknown_keys
 from meterbook.rehearsal.stage import Stage, load_rows
 
@@ -172,6 +172,7 @@ HANDLERS: dict[str, Handler] = {
     "end_protection": Handler(Text, collections.end),
     "agree": Handler(agreements.TERMS, agreements.agree),
     "enroll": Handler(programs.ENROLLMENT, programs.enroll),
+    "budget": Handler(budget.ACTION, budget.act),
     "due_day": Handler(DayOfMonth, collections.set_due_day),
     "rebill": Handler(Literal["last", "all"], _rebill),
 }

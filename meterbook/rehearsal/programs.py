@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator
 
 from billing.programs.prepay import operations as prepay
-from core.rulebook.schema import Value
+from meterbook.rehearsal import budget
 from meterbook.rehearsal.stage import Stage
 
 
@@ -16,14 +16,14 @@ def _known(program: str) -> str:
     return program
 
 
-class Enrollment(Value):
+class Enrollment(budget.Options):
     """`enroll: budget`, or a mapping with `program` and what that program asks."""
 
     program: Annotated[str, AfterValidator(_known)]
 
 
 _PROGRAMS: dict[str, Callable[[Stage, Enrollment], object]] = {
-    # One line for each program.
+    "budget": budget.enroll,
     "prepay": lambda stage, _: prepay.enroll(account=stage.account, today=stage.today),
 }
 

@@ -12,7 +12,7 @@ from accounts.ledger.rules import EntryKind
 from billing.bills.models import Bill, BilledPeriod
 from billing.runs.models import Review
 from core.money import dollars, grouped, plain
-from meterbook.rehearsal import agreements, collections, prepay
+from meterbook.rehearsal import agreements, budget, collections, prepay
 
 # An entry is named by its kind, unless that, or `kind:detail` for one of its postings, is here.
 ENTRY_NAMES: dict[str, str] = {
@@ -80,12 +80,17 @@ def _prepay(account: Account) -> Iterator[Item]:
     return (Item(**step) for step in prepay.steps(account))
 
 
+def _budget(account: Account) -> Iterator[Item]:
+    return (Item(**step) for step in budget.steps(account))
+
+
 # Items of one day keep this order.
 SOURCES: tuple[Callable[[Account], Iterable[Item]], ...] = (
     _estimates,
     _held_bills,
     _entries,
     _collections,
+    _budget,
     _prepay,
 )
 

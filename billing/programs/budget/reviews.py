@@ -1,0 +1,101 @@
+"""The nightly job that holds each plan's yearly and in-between reviews, before that day's bills."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.db.models import Q
+
+from accounts.customers.locks import locked
+from accounts.fees.operations import PREPAY_ACCOUNTS
+from accounts.ledger import operations as ledger
+from billing.programs.budget import amounts, estimating, queries
+from billing.programs.budget.models import BudgetAmount, BudgetPlan
+from billing.programs.budget.rules import Figure, Review
+from billing.programs.budget.settling import end_plan, to_balance
+from core.installation import current_rulebook
+from core.jobs import Job, Night
+from core.periods import add_months
+
+_PLANS_PER_CHUNK = 200
+_Cause = BudgetAmount.Cause
+
+
+def _review_plans(night: Night) -> str:
+    day = night.business_date
+    ended = _end_prepaid(night.today)
+    due = queries.active_plans().filter(Q(renewal_date__lte=day) | Q(review_date__lte=day))
+    ids = list(due.order_by("account").values_list("account", flat=True))
+    changed = 0
+    for start in range(0, len(ids), _PLANS_PER_CHUNK):
+        chunk = ids[start : start + _PLANS_PER_CHUNK]
+        with locked(*chunk):
+            plans = due.filter(account__in=chunk).select_related("account")
+            changed += _review(list(plans.prefetch_related("amounts")), day, night.today)
+    said = [f"{len(ids):,} reviewed, and {changed:,} given a new amount."] if ids else []
+    return " ".join([*said, *([f"{ended:,} ended for prepay."] if ended else [])])
+
+
+def _end_prepaid(today: date) -> int:
+    if not (providers := PREPAY_ACCOUNTS.all()):
+        return 0
+    ids = list(queries.active_plans().values_list("account", flat=True))
+    prepaid = sorted({id for prepay in providers for id in prepay(ids, today)})
+    for id in prepaid:
+        with locked(id):
+            for plan in queries.active_plans().filter(account=id):
+                ending, reason = BudgetPlan.Ending.PREPAY, "The account moved to prepay."
+                end_plan(plan=plan, ending=ending, reason=reason, today=today, by=None)
+    return len(prepaid)
+
+
+def _review(plans: Sequence[BudgetPlan], day: date, today: date) -> int:
+    """Notices are dated `today`, which is after `day` when missed nights are made up."""
+    rulebook, policy = current_rulebook(), queries.policy_on(day)
+    ids = [plan.account_id for plan in plans]
+    supplies, balances = estimating.supplies(ids, today=day), queries.balances(ids)
+    changes: list[tuple[BudgetPlan, BudgetAmount.Cause, Figure]] = []
+    settlements, review = [], policy.review
+    for plan in plans:
+        its, held = supplies[plan.account_id], balances[plan.account_id]
+        plan.suggested_amount, plan.suggestion = None, ""
+        if plan.renewal_date <= day:
+            if figure := amounts.yearly_figure(policy, plan, its, held, day):
+                changes.append((plan, _Cause.YEARLY, figure))
+            if policy.year_end == "settle":
+                lag = queries.bill_lag(rulebook, plan.account.cycle, day)
+                plan.open_month = add_months(plan.renewal_date.replace(day=1), -lag)
+                # The year's last bill was not issued, or a correction came after it.
+                if held:
+                    key, memo = f"year:{plan.id}:{day}", f"{policy.name}: the year is settled"
+                    settlements.append(
+                        to_balance(plan.account_id, held, key=key, memo=memo, today=day)
+                    )
+            plan.renewal_date = policy.renewal_after(day)
+        elif review:
+            figure = amounts.midyear_figure(policy, plan, its, held, day)
+            if figure and _calls_for_change(review, figure, queries.latest_amount(plan)):
+                if review.is_automatic:
+                    changes.append((plan, _Cause.REVIEW, figure))
+                else:
+                    plan.suggested_amount, plan.suggestion = figure.amount, figure.working
+        plan.review_date = add_months(day, review.every_months) if review else None
+    fields = ["open_month", "renewal_date", "review_date", "suggested_amount", "suggestion"]
+    BudgetPlan.objects.bulk_update(plans, fields)
+    ledger.post_all(settlements)
+    return len(amounts.announce(changes, today=today))
+
+
+def _calls_for_change(review: Review, figure: Figure, in_use: BudgetAmount) -> bool:
+    if figure.amount == in_use.amount or (review.increases_only and figure.amount < in_use.amount):
+        return False
+    if review.compares == "estimate":
+        return review.is_triggered(new=figure.estimate, in_use=in_use.estimate)
+    return review.is_triggered(new=figure.amount, in_use=in_use.amount)
+
+
+REVIEW_BUDGET_PLANS = Job(
+    "review-budget-plans",
+    "Review budget plans",
+    _review_plans,
+    works_on=lambda: [queries.active_plans()],
+)
