@@ -1,6 +1,5 @@
 """PostgreSQL features that several topics rely on."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -16,6 +15,11 @@ from django.db.backends.signals import connection_created
 from django.db.models import F, Func, Q, Value
 from django.db.models.expressions import Combinable, RawSQL
 from django.dispatch import receiver
+from pydantic_core import to_json
+
+from core import id_lists
+
+id_lists.register()
 
 if TYPE_CHECKING:
     _Required = models.DecimalField[Any, Decimal]
@@ -156,13 +160,14 @@ def copy_in(model: type[models.Model], rows: Sequence[dict[str, Any]]) -> None:
             copy.write_row(values)
 
 
-# Decimals and dates become strings, so that no figure passes through a float.
-_encode = json.JSONEncoder(default=str, separators=(",", ":"), check_circular=False).encode
+def _encode(value: object) -> str:
+    """Decimals and dates become strings, so that no figure passes through a float."""
+    return to_json(value, fallback=str).decode()
 
 
 def id_array(ids: Iterable[int]) -> RawSQL:
     """For `field__in=` with hundreds of ids, which Django would prepare and quote one by one."""
-    return RawSQL("SELECT unnest(%s::bigint[])", [list(ids)])
+    return RawSQL("SELECT unnest(%s::bigint[])", [id_lists.array_text(ids)])
 
 
 def fetch(statement: str, parameters: Iterable[Any] = ()) -> list[tuple[Any, ...]]:

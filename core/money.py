@@ -55,7 +55,11 @@ def dollars(amount: Decimal) -> str:
 
 def plain(quantity: Decimal) -> str:
     """A quantity for files and JSON: no exponent and no trailing zeros."""
-    return f"{quantity.normalize() + 0:f}"
+    text = str(quantity)
+    # Arithmetic is needed only for an exponent, a minus zero, or more digits than are kept.
+    if "E" in text or text[0] == "-" or len(text) > 24:
+        return f"{quantity.normalize() + 0:f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def grouped(quantity: Exact, places: int = 3) -> str:

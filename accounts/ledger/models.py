@@ -15,7 +15,9 @@ BOOKS_LOCK = crc32(b"the books")
 class Entry(models.Model):
     key = models.CharField(max_length=200)
     kind = models.CharField(max_length=40)
-    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="entries")
+    account = models.ForeignKey(
+        Account, models.PROTECT, null=True, related_name="entries", db_index=False
+    )
     entry_date = models.DateField()
     # The same day, unless its month was closed by then: then the first day that was open.
     books_date = models.DateField()
@@ -48,6 +50,8 @@ class Entry(models.Model):
             ),
         ]
         indexes = [
+            # With these, a bill finds what is new without reading the account's whole ledger.
+            models.Index(fields=["account", "id", "entry_date"], name="entry_by_account"),
             models.Index(fields=["entry_date"], name="entry_by_date"),
             models.Index(fields=["books_date"], name="entry_by_books_date"),
         ]

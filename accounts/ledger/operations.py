@@ -17,6 +17,8 @@ from core.money import to_cents
 
 def post_all(drafts: Sequence[Draft], *, by: User | None = None) -> list[int]:
     """Post new entries in order, in a fixed number of queries. Returns their ids."""
+    if not drafts:
+        return []
     ids = reserve_ids(Entry, len(drafts))
     entries: list[dict[str, Any]] = []
     postings: list[dict[str, Any]] = []
@@ -53,7 +55,7 @@ def post_all(drafts: Sequence[Draft], *, by: User | None = None) -> list[int]:
             for position, leg in enumerate(legs)
         )
     with events.operation():
-        open_date = _hold_books_open() if entries else date.min
+        open_date = _hold_books_open()
         for entry in entries:
             entry["books_date"] = max(entry["entry_date"], open_date)
         copy_in(Entry, entries)

@@ -21,7 +21,7 @@ class BillQuerySet(models.QuerySet["Bill"]):
 class Bill(models.Model):
     """An issued bill. With its periods and lines, it holds everything that it prints."""
 
-    account = models.ForeignKey(Account, models.PROTECT, related_name="bills")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="bills", db_index=False)
     run = models.ForeignKey("billing.BillRun", models.PROTECT, null=True, related_name="bills")
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
     entry = models.OneToOneField(Entry, models.PROTECT, related_name="bill")
@@ -51,7 +51,10 @@ class Bill(models.Model):
     objects = BillQuerySet.as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["bill_date"], name="bill_by_date")]
+        indexes = [
+            models.Index(fields=["bill_date"], name="bill_by_date"),
+            models.Index(fields=["account", "entry"], name="bill_by_account"),
+        ]
         constraints = [
             models.CheckConstraint(
                 name="bill_summary_adds_up",

@@ -1,13 +1,14 @@
 """Price one measured period of one service, ready to go on a bill."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 from decimal import Decimal
-from typing import cast
+from functools import cached_property, lru_cache
+from typing import Any, cast
 
 from billing.bills.copies import BankCopy, MeterCopy, PeriodCopy
-from billing.metering.history import PastPeriod, within
+from billing.metering.history import PastPeriod
 from billing.metering.measuring import Measured, MeterSpan
 from billing.rating import rules as rating
 from billing.rating.facts import CannotRate, PastMonth, Rated, RatingRequest
@@ -15,9 +16,13 @@ from billing.rating.schema import RATES
 from billing.runs.cycles import Occasion
 from billing.runs.facts import Carried, ServiceFacts
 from core.money import dollars, plain
+from core.periods import add_months
 from core.rulebook.book import Rulebook
 
 MAX_CHARGE = Decimal(1_000_000_000)
+
+# A cycle's bills share a few dates.
+_iso = lru_cache(maxsize=512)(date.isoformat)
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,22 +36,21 @@ class Priced:
     copy: PeriodCopy
 
 
-class _Demands(Mapping[str, Decimal]):
-    """A past period's demands, parsed only when read: few rates look back at them."""
+class _PastMonths(Sequence[PastMonth]):
+    """Past periods' demands, parsed only when read: few rates look back at them."""
 
-    __slots__ = ("_past",)
+    def __init__(self, history: Sequence[PastPeriod]) -> None:
+        self._history = history
 
-    def __init__(self, past: PastPeriod) -> None:
-        self._past = past
+    @cached_property
+    def _months(self) -> list[PastMonth]:
+        return [PastMonth(past.billing_month, past.demands) for past in self._history]
 
-    def __getitem__(self, name: str) -> Decimal:
-        return self._past.demands[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._past.demands)
+    def __getitem__(self, index: Any) -> Any:
+        return self._months[index]
 
     def __len__(self) -> int:
-        return len(self._past.demands)
+        return len(self._history)
 
 
 def price_period(
@@ -73,9 +77,7 @@ def price_period(
         lost_kwh=lost_kwh,
         terms=terms,
         bank_kwh=carried.bank_kwh,
-        history=[
-            PastMonth(p.billing_month, _Demands(p)) for p in history if p.demands_json != "{}"
-        ],
+        history=_PastMonths(history),
         cycle_days=occasion.whole_cycle.days if is_partial else None,
         cycle_months=occasion.months_apart,
     )
@@ -113,8 +115,8 @@ def meter_copy(span: MeterSpan) -> MeterCopy:
         "installation": span.installation_id,
         "meter": span.meter,
         "multiplier": plain(span.multiplier),
-        "start_date": span.period.start.isoformat(),
-        "end_date": span.period.end.isoformat(),
+        "start_date": _iso(span.period.start),
+        "end_date": _iso(span.period.end),
         "opening": as_text(span.opening),
         "closing": as_text(span.closing),
         "usage": as_text(span.usage),
@@ -127,7 +129,12 @@ def _chart(
 ) -> list[tuple[str, str, int, bool]]:
     if "kwh" not in measured.usage:
         return []
-    periods = [(p.billing_month, p.kwh, p.days, p.estimated) for p in within(history, 12, month)]
+    earliest = add_months(month, -12)
+    periods = [
+        (billed, kwh, (end - start).days, estimated)
+        for _, start, end, billed, kwh, _, _, estimated, _, _ in history
+        if billed >= earliest
+    ]
     periods.append((month, measured.usage["kwh"], measured.period.days, measured.estimated))
     months: dict[date, tuple[Decimal, int, bool]] = {}
     for billed, kwh, days, estimated in periods:
@@ -137,6 +144,6 @@ def _chart(
             kwh, days, estimated = kwh + earlier[0], days + earlier[1], estimated or earlier[2]
         months[billed] = (kwh, days, estimated)
     return [
-        (billed.isoformat(), plain(kwh), days, estimated)
+        (_iso(billed), plain(kwh), days, estimated)
         for billed, (kwh, days, estimated) in months.items()
     ]

@@ -9,6 +9,7 @@ from django.db.models import Max, Prefetch, QuerySet, Sum
 from billing.bills.models import Bill, BilledPeriod
 from billing.bills.rules import Activity, Standing
 from core.db import fetch
+from core.id_lists import array_text
 from core.money import ZERO
 from core.periods import add_months
 
@@ -25,11 +26,16 @@ _SINCE_PREVIOUS_BILL = """
     LEFT JOIN LATERAL (
         SELECT id, entry_date, memo, balance_change, kind,
                (SELECT kind FROM accounts_entry WHERE id = later.reverses_id) AS reversed_kind
-        FROM accounts_entry AS later
-        WHERE account_id = wanted.id AND balance_change <> 0
-          AND entry_date <= greatest(%s, previous.ledger_through_date)
-          AND (previous.entry_id IS NULL OR id > previous.entry_id
-               OR entry_date > previous.ledger_through_date)
+        FROM (
+            SELECT * FROM accounts_entry
+            WHERE account_id = wanted.id AND id > coalesce(previous.entry_id, 0)
+            UNION ALL
+            SELECT * FROM accounts_entry
+            WHERE account_id = wanted.id AND id <= previous.entry_id
+              AND entry_date > previous.ledger_through_date
+            OFFSET 0
+        ) AS later
+        WHERE balance_change <> 0 AND entry_date <= greatest(%s, previous.ledger_through_date)
         OFFSET 0
     ) AS entry ON true
     ORDER BY entry.entry_date, entry.id
@@ -40,7 +46,7 @@ def standings(account_ids: Collection[int], bill_date: date) -> dict[int, Standi
     previous: dict[int, Decimal] = {}
     through: dict[int, date] = {}
     activity: dict[int, list[Activity]] = {id: [] for id in account_ids}
-    rows = fetch(_SINCE_PREVIOUS_BILL, [list(account_ids), bill_date])
+    rows = fetch(_SINCE_PREVIOUS_BILL, [array_text(account_ids), bill_date])
     for id, balance, through_date, day, memo, amount, kind, reversed_kind in rows:
         previous.setdefault(id, ZERO if balance is None else balance)
         through[id] = max(bill_date, through_date or bill_date)

@@ -117,7 +117,10 @@ class ServiceFacts:
         return max(self.start_date, earlier[-1].end_date) if earlier else self.start_date
 
     def terms_on(self, day: date) -> DatedTerms:
-        return next((t for t in reversed(self.terms) if t.start_date <= day), self.terms[0])
+        for terms in reversed(self.terms):
+            if terms.start_date <= day:
+                return terms
+        return self.terms[0]
 
     def accepted(self, concern: Concern) -> Sequence[str]:
         return [item.fingerprint for item in self.acceptances if item.concern == concern]

@@ -1,11 +1,13 @@
 """Gather the facts for many services in a fixed number of queries."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
+from operator import attrgetter
 
+from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import QuerySet
+from pydantic_core import from_json
 
 from accounts.services.models import Service, ServiceTerms
 from billing.corrections.models import UseAdjustment
@@ -21,6 +23,7 @@ from billing.runs.models import Review
 from billing.runs.rewinding import closing_readings, open_estimates, rewind
 from billing.runs.terms import rating_terms
 from core.db import fetch, id_array
+from core.id_lists import array_text
 from core.periods import Period
 from core.rulebook.book import Rulebook
 
@@ -28,6 +31,13 @@ from core.rulebook.book import Rulebook
 _PERIODS_REMEMBERED = 15
 
 _BASES = {Read.Source.CUSTOMER: Basis.CUSTOMER, Read.Source.INTERPOLATED: Basis.INTERPOLATED}
+
+_OWN = ("start_date", "id", "service_id")
+_OPTIONS = [
+    field.attname
+    for field in ServiceTerms._meta.concrete_fields
+    if field.attname not in (*_OWN, "end_date", "reason", "set_by_id")
+]
 
 _HISTORY = """
     SELECT wanted.id, past.id, start_date, end_date, billing_month, kwh, kw, amount, estimated,
@@ -37,7 +47,10 @@ _HISTORY = """
         WHERE service_id = wanted.id AND NOT cancelled ORDER BY end_date DESC LIMIT %s
     ) AS past
 """
-_LEFT_OFF = "SELECT service_id, bank_kwh, meters::text FROM billing_billedperiod WHERE id = ANY(%s)"
+_LEFT_OFF = """
+    SELECT service_id, bank_kwh, meters::text FROM billing_billedperiod
+    WHERE id = ANY(%s::bigint[])
+"""
 _READS = f"""
     SELECT wanted.position, read.id, read_date, source, {", ".join(REGISTERS)}
     FROM unnest(%s::bigint[], %s::date[]) WITH ORDINALITY AS wanted(meter_id, since, position),
@@ -99,22 +112,30 @@ def _add_decisions(facts: dict[int, ServiceFacts]) -> None:
 
 
 def _add_terms(facts: dict[int, ServiceFacts], jurisdictions: dict[int, list[str]]) -> None:
-    rows = ServiceTerms.objects.filter(service__in=id_array(facts))
-    for row in rows.order_by("start_date", "id"):
-        terms = rating_terms(row, jurisdictions[row.service_id])
-        facts[row.service_id].terms.append(DatedTerms(row.start_date, row.rate, terms))
+    """Most services have the same options, so each set of them is read and built once."""
+    rows = ServiceTerms.objects.filter(service__in=id_array(facts)).values(*_OPTIONS)
+    found = []
+    for options in rows.annotate(**{f"each_{name}": ArrayAgg(name) for name in _OWN}):
+        each = [options.pop(f"each_{name}") for name in _OWN]
+        row, by_places = ServiceTerms(**options), {}
+        for start, id, service_id in zip(*each, strict=True):
+            if (places := tuple(jurisdictions[service_id])) not in by_places:
+                by_places[places] = rating_terms(row, jurisdictions[service_id])
+            found.append((start, id, service_id, DatedTerms(start, row.rate, by_places[places])))
+    for _, _, service_id, terms in sorted(found):
+        facts[service_id].terms.append(terms)
 
 
 def _add_history(facts: dict[int, ServiceFacts]) -> None:
-    for row in fetch(_HISTORY, [list(facts), _PERIODS_REMEMBERED]):
-        facts[row[0]].carried.history.append(PastPeriod._make(row[1:]))
+    for row in fetch(_HISTORY, [array_text(facts), _PERIODS_REMEMBERED]):
+        facts[row[0]].carried.history.append(tuple.__new__(PastPeriod, row[1:]))
     for service in facts.values():
-        service.carried.history.sort(key=lambda past: past.end_date)
+        service.carried.history.sort(key=attrgetter("end_date"))
     latest = [
         service.carried.history[-1].id for service in facts.values() if service.carried.history
     ]
-    for service_id, bank_kwh, meters in fetch(_LEFT_OFF, [latest]):
-        facts[service_id].carried.readings = closing_readings(json.loads(meters))
+    for service_id, bank_kwh, meters in fetch(_LEFT_OFF, [array_text(latest)]):
+        facts[service_id].carried.readings = closing_readings(from_json(meters))
         if bank_kwh is not None:
             facts[service_id].carried.bank_kwh = bank_kwh
 
@@ -144,7 +165,9 @@ def _add_meters(services: Iterable[ServiceFacts], reads_through: date) -> None:
                 meters.append(meter)
                 meter_ids.append(meter_id)
                 since.append(service.needs_reads_from)
-    for position, id, day, source, *values in fetch(_READS, [meter_ids, since, reads_through]):
+    for position, id, day, source, *values in fetch(
+        _READS, [array_text(meter_ids), array_text(since), reads_through]
+    ):
         readings = {n: v for n, v in zip(REGISTERS, values, strict=True) if v is not None}
         basis = _BASES.get(source, Basis.ACTUAL)
         meters[position - 1].reads.append(MeterRead(id, day, readings, basis))

@@ -1,8 +1,6 @@
 """Preview and bill a cycle, a chunk of accounts at a time."""
 
-import gc
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -27,6 +25,7 @@ from core.events.operations import operation
 from core.installation import current_rulebook
 from core.models import User
 from core.money import ZERO
+from core.overlapping import overlapped, without_garbage_collection
 from core.periods import spoken
 from core.rulebook.book import Rulebook
 
@@ -97,8 +96,9 @@ def bill_cycle(
         return tally
     run_pass = start_pass(cycle=cycle, bill_date=bill_date, by=by, chunk_size=chunk_size)
     chunk_ids = list(run_pass.chunks.order_by("id").values_list("id", flat=True))
-    for done, chunk_id in enumerate(chunk_ids, start=1):
-        tally.add(work_chunk(chunk_id=chunk_id))
+    worked = overlapped(lambda chunk_id: work_chunk(chunk_id=chunk_id), chunk_ids)
+    for done, plans in enumerate(worked, start=1):
+        tally.add(plans)
         progress(done, len(chunk_ids))
     return tally
 
@@ -144,19 +144,7 @@ def refuse_future_bills(*, bill_date: date, today: date) -> None:
         )
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """A chunk makes many objects and few cycles, and searching them took a fifth of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_garbage_collection()
+@without_garbage_collection()
 @transaction.atomic
 def work_chunk(*, chunk_id: int) -> list[ServicePlan]:
     """All or nothing, and safe to repeat: a finished chunk is left alone."""

@@ -7,7 +7,7 @@ fails, only its own work is undone, and it is tried again later.
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import date
@@ -15,7 +15,6 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, Func, Value
 from django.utils.module_loading import import_string
 
 from core.db import copy_in, reserve_ids
@@ -48,7 +47,8 @@ def publish(*facts: Fact) -> None:
         }
         for id, fact in zip(reserve_ids(Event, len(facts)), facts, strict=True)
     ]
-    with operation() as waiting:
+    outer = _waiting.get()
+    with operation() if outer is None else nullcontext(outer) as waiting:
         copy_in(Event, rows)
         waiting += (row["id"] for row in rows if row["unhandled"])
 
@@ -88,14 +88,19 @@ def _handle(events: Sequence[Event]) -> None:
     for event in events:
         for path in event.unhandled:
             by_handler[path].append(event)
+    failed = set()
     for path, its_events in by_handler.items():
         try:
             with transaction.atomic():
                 import_string(path)(its_events)
-                Event.objects.filter(id__in=[event.id for event in its_events]).update(
-                    unhandled=Func(F("unhandled"), Value(path), function="array_remove")
-                )
         except Exception:
             if settings.METERBOOK_STRICT_EVENTS:
                 raise
             _log.exception("%s failed and will be tried again", path)
+            failed.add(path)
+    # Each event is written once, however many handlers it has.
+    by_remainder = defaultdict(list)
+    for event in events:
+        by_remainder[tuple(path for path in event.unhandled if path in failed)].append(event.id)
+    for remainder, ids in by_remainder.items():
+        Event.objects.filter(id__in=ids).update(unhandled=list(remainder))

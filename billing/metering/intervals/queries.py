@@ -7,6 +7,7 @@ from billing.metering.intervals.models import IntervalDay, SupplierPeak
 from billing.metering.intervals.packing import unpack
 from billing.metering.intervals.series import MeterSeries
 from core.db import fetch
+from core.id_lists import array_text
 
 _DAYS = """
     SELECT wanted.place, array_agg(delivered ORDER BY day), array_agg(received ORDER BY day),
@@ -24,7 +25,7 @@ def load_series(wanted: Sequence[tuple[int, date, date]]) -> list[MeterSeries | 
     """For each meter id, first day and end day: its intervals, or None if it has none."""
     found: list[MeterSeries | None] = [None] * len(wanted)
     if wanted:
-        columns = [list(column) for column in zip(*wanted, strict=True)]
+        columns = [array_text(column) for column in zip(*wanted, strict=True)]
         for place, delivered, received, demand in fetch(_DAYS, columns):
             found[place - 1] = MeterSeries(
                 None,
