@@ -21,9 +21,13 @@ from core.languages.passages import is_faithful, passages  # noqa: E402
 CATALOGS = ("documents", "portal")
 
 _APPS = ("accounts", "billing", "collections_app", "core", "engineering", "meterbook", "portal")
+# The other templates in print/ are for staff.
+_CUSTOMER_TEMPLATES = tuple(
+    f"templates/print/{start}" for start in ("letters/", "_", "bill.html", "summary.html")
+)
 _DOCUMENT_SOURCES = (
-    *("templates/print/", "core/languages/"),
-    *("accounts/notifications/", "billing/notifications/"),
+    *_CUSTOMER_TEMPLATES,
+    *("core/languages/", "accounts/notifications/", "billing/notifications/"),
 )
 _KEYWORDS = {
     **DEFAULT_KEYWORDS,
@@ -45,7 +49,7 @@ def _catalog_of(path: str) -> str:
 
 def _marked(path: str) -> Iterator[tuple[_Id, str | None]]:
     source = (ROOT / path).read_text("utf-8")
-    if path.startswith("templates/print/"):
+    if path.startswith(_CUSTOMER_TEMPLATES):
         yield from ((passage, None) for passage in passages(source))
     if "gettext" not in source and "{% trans" not in source and "{% blocktrans" not in source:
         return

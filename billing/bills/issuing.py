@@ -10,12 +10,15 @@ from accounts.ledger import operations as ledger
 from accounts.ledger.rules import Draft, EntryKind
 from billing.bills import queries, rules
 from billing.bills.copies import BillCopy, UtilityCopy
+from billing.bills.languages import phrases_used
 from billing.bills.models import Bill, BilledPeriod, BillLine
 from billing.bills.pricing import as_text, meter_copy
 from billing.bills.shaping import BILL_SHAPERS, BillDraft, Shaper
 from billing.metering.registers import peak_demand
 from core.db import copy_in, id_array, reserve_ids
 from core.events import operations as events
+from core.languages.codes import ENGLISH
+from core.languages.rules import own_phrases
 from core.models import User
 from core.money import ZERO, dollars
 from core.providers import Slot
@@ -51,7 +54,8 @@ def issue_bills(
     addressees = {
         row[0]: row[1:]
         for row in Account.objects.filter(id__in=id_array(account_ids)).values_list(
-            "id", "number", "cycle", "customer__name", "mailing_address", "city", "state", "zip"
+            *("id", "number", "cycle", "customer__name", "customer__language"),
+            *("mailing_address", "city", "state", "zip"),
         )
     }
     entries = [_entry(id, draft, bill_date) for id, draft in zip(bill_ids, drafts, strict=True)]
@@ -61,7 +65,7 @@ def issue_bills(
     bills = []
     for bill_id, entry_id, entry, draft in zip(bill_ids, entry_ids, entries, drafts, strict=True):
         standing = standings[draft.account_id]
-        number, cycle, name, street, city, state, zip_code = addressees[draft.account_id]
+        number, cycle, name, language, street, city, state, zip_code = addressees[draft.account_id]
         new_balance = standing.balance_forward + entry.balance_change
         copy: BillCopy = {
             "utility": utility,
@@ -98,6 +102,9 @@ def issue_bills(
             use = "See your closing letter" if draft.is_final else "It goes toward your next bill"
             credit = f"You have a credit of {dollars(-new_balance)}. {use}."
             copy["messages"].insert(0, credit)
+        if language != ENGLISH:
+            phrases = own_phrases(rulebook, language, bill_date)
+            copy["language"], copy["translations"] = language, phrases_used(phrases, copy, draft)
         bills.append(
             {
                 "id": bill_id,

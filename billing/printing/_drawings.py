@@ -9,6 +9,7 @@ from itertools import groupby
 
 from barcode import Code128
 
+from core.languages.dates import spanish_month
 from core.money import grouped, rounded
 from core.periods import add_months
 
@@ -34,6 +35,7 @@ class Chart:
     between: str
     estimated: str
     initials: list[str]
+    spanish_initials: list[str]
     scale: str
     headline: str
     details: list[str]
@@ -62,6 +64,7 @@ def usage_chart(history: Sequence[tuple[str, str, int, bool]]) -> Chart | None:
     return Chart(
         **paths,
         initials=[f"{month:%b}"[0] for month in months],
+        spanish_initials=[spanish_month(month)[0].upper() for month in months],
         scale=f"{top:,} kWh",
         headline=_comparison(billed[last], billed.get(first), f"last {first:%B}"),
         details=details,

@@ -9,6 +9,7 @@ from billing.printing._drawings import barcode
 from billing.printing._wording import bill_wording, signed
 from billing.printing.models import Statement
 from billing.printing.rules import summary_stub_code
+from core.languages.codes import ENGLISH
 from core.money import ZERO, dollars
 from core.pdf.envelope import window_address
 from core.periods import spoken
@@ -27,8 +28,11 @@ def statement_wording(statement: Statement, bills: Sequence[Bill]) -> dict[str, 
     shared = [text for text in parts[0]["messages"] if all(text in p["messages"] for p in parts)]
     for part in parts:
         part["messages"] = [text for text in part["messages"] if text not in shared]
+    main = next((p for p in parts if p["account"] == statement.account_number), parts[0])
     return {
         **{key: parts[0][key] for key in ("utility", "ink", "shade", "tint", "month")},
+        "language": main.get("language", ENGLISH),
+        "translations": {k: v for p in parts for k, v in p.get("translations", {}).items()},
         "name": statement.name,
         "window": window_address(statement.name, statement.address),
         "account": statement.account_number,

@@ -1,9 +1,8 @@
 """Bills as PDF."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.template.loader import render_to_string
 from django.utils.text import slugify
 
 from billing.bills.models import Bill
@@ -11,6 +10,8 @@ from billing.bills.queries import with_detail
 from billing.printing._statements import statement_wording
 from billing.printing._wording import bill_wording
 from billing.printing.models import Statement
+from core.languages.codes import ENGLISH
+from core.languages.documents import render_document
 from core.pdf.press import Printed, print_pdf
 
 _MAILINGS_PER_QUERY = 40
@@ -49,6 +50,11 @@ def _sources(mailings: Sequence[Mailing]) -> Iterator[str]:
         for bill_ids, statement in part:
             if statement:
                 wording = statement_wording(statement, [bills[id] for id in bill_ids])
-                yield render_to_string("print/summary.html", wording)
+                yield _rendered("print/summary.html", wording)
             else:
-                yield render_to_string("print/bill.html", bill_wording(bills[bill_ids[0]]))
+                yield _rendered("print/bill.html", bill_wording(bills[bill_ids[0]]))
+
+
+def _rendered(template: str, wording: dict[str, Any]) -> str:
+    language, phrases = wording.get("language", ENGLISH), wording.get("translations")
+    return render_document(template, wording, language=language, own_phrases=phrases)

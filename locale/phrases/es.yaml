@@ -1,1 +1,301 @@
-{}
+# Text that Meterbook writes in English and stores, in Spanish. See docs/languages.md.
+# Model-written: an AI model translated it, and no person has checked it.
+# {1} stands for any part of a sentence, and {n1} for a figure.
+
+# Counts and lists
+"{n1} day": "{n1} día"
+"{n1} days": "{n1} días"
+"{n1} month": "{n1} mes"
+"{n1} months": "{n1} meses"
+"{n1} bill": "{n1} factura"
+"{n1} bills": "{n1} facturas"
+"{n1} payment": "{n1} pago"
+"{n1} payments": "{n1} pagos"
+"{n1} change": "{n1} cambio"
+"{n1} changes": "{n1} cambios"
+"{n1} fixture": "{n1} luminaria"
+"{n1} fixtures": "{n1} luminarias"
+"{n1} block": "{n1} bloque"
+"{n1} blocks": "{n1} bloques"
+"{n1} services": "{n1} servicios"
+"{n1} credit": "{n1} a favor"
+"{1} to {2}": "{1} a {2}"
+"{1} and {2}": "{1} y {2}"
+"{1} or {2}": "{1} o {2}"
+"by {1}": "a más tardar el {1}"
+"through {1}": "hasta el {1} inclusive"
+None: Ninguno
+Assumed in the rulebook: Supuesto en el reglamento
+
+# The bill
+Account number: Número de cuenta
+Actual: Real
+By you: Suya
+Averaged: Promedio
+Intervals: Intervalos
+ESTIMATED: ESTIMADA
+estimated: estimado
+Previous balance: Saldo anterior
+Payments received: Pagos recibidos
+Adjustments: Ajustes
+Balance forward: Saldo pendiente
+New charges: Cargos nuevos
+"The {1} lines above: {2}": "Las {1} líneas anteriores: {2}"
+At the start: Al inicio
+Used on this bill: Usado en esta factura
+Expired: Caducado
+Added: Agregado
+In your bank now: Ahora en su banco
+"{n1} kWh in {2}": "{n1} kWh en {2}"
+"There is no {1} bill to compare.": "No hay factura de {1} para comparar."
+"last {1}": "{1} pasado"
+"We estimated {1} kWh a day": "Estimamos {1} kWh al día"
+"You used {1} kWh a day": "Consumió {1} kWh al día"
+"The same daily use as {1}": "Igual uso diario que en {1}"
+"{n1} more daily use than {2}": "{n1} más al día que en {2}"
+"{n1} less daily use than {2}": "{n1} menos al día que en {2}"
+Main account: Cuenta principal
+On-peak kWh: kWh pico
+Off-peak kWh: kWh no pico
+kWh received: kWh recibidos
+On-peak kW: kW pico
+Off-peak kW: kW no pico
+Coincident kW: "kW coincid."
+Power factor: "Factor pot."
+"You have a credit of {n1}.": "Tiene un saldo a favor de {n1}."
+See your closing letter: Vea su carta de cierre
+It goes toward your next bill: Se aplica a su próxima factura
+
+# Charges and their workings
+average use: consumo promedio
+average daily use: consumo diario promedio
+"Estimated from the {1} of {2} ({3}).": "Estimado a partir del {1} de {2} ({3})."
+"The part of {n1} kW that is above the on-peak {n2} kW.":
+  "La parte de los {n1} kW que supera los {n2} kW de las horas pico."
+"The power factor of {1}% is not charged for in this period.":
+  "El factor de potencia del {1}% no se cobra en este período."
+"The measured {1} kW is raised {2}% because the power factor, {3}%, is below {4}%.":
+  "Los {1} kW medidos se aumentan un {2}% porque el factor de potencia, {3}%, es menor que el {4}%."
+"Billed at {1}% of the {2} kW of {3}, which is more than this period's {4} kW.":
+  "Se factura el {1}% de los {2} kW de {3}, que es más que los {4} kW de este período."
+"No month of the season has been measured yet.":
+  "Aún no se ha medido ningún mes de la temporada."
+"Average of {1}.": "Promedio de {1}."
+"Prorated for {1} of service in a {2}-day cycle.":
+  "Prorrateado por {1} de servicio en un ciclo de {2} días."
+"Prorated for {1}; a month is {2}.": "Prorrateado por {1}; un mes tiene {2}."
+"This bill covers {1} months.": "Esta factura cubre {1} meses."
+"Prorated for {1} of service.": "Prorrateado por {1} de servicio."
+"This price applies to {1} of the {2} days, from {3}.":
+  "Este precio se aplica a {1} de los {2} días, desde el {3}."
+"Sample prices, not the utility's own": "Precios de ejemplo, no los de la empresa"
+"Tier limits are per kW, for {n1} kW.": "Los límites de los tramos son por kW, para {n1} kW."
+"These hours have {1}/{2} of each tier.":
+  "A estas horas les corresponde {1}/{2} de cada tramo."
+"Tier limits are daily amounts for {1}.":
+  "Los límites de los tramos son cantidades diarias para {1}."
+"Tier limits are × {1}.": "Los límites de los tramos son × {1}."
+"The price is per kW for each day.": "El precio es por kW y por día."
+"The charges above come to {1}; on rate {2} they would be {3}.":
+  "Los cargos anteriores suman {1}; con la tarifa {2} serían {3}."
+"The minimum is {1}.": "El mínimo es {1}."
+"The charges above come to {n1}.": "Los cargos anteriores suman {n1}."
+"The fixtures are taken to use {1} kWh.": "Se considera que las luminarias consumen {1} kWh."
+"{n1} kWh blocks": "bloques de {n1} kWh"
+"over {n1} {2}": "más de {n1} {2}"
+"first {n1} {2}": "primeros {n1} {2}"
+"next {n1} {2}": "siguientes {n1} {2}"
+Basic charge: Cargo básico
+Energy: Energía
+Demand: Demanda
+Price cap credit: Crédito por tope de precio
+Amount to reach the minimum bill: Monto para llegar a la factura mínima
+Primary delivery discount: Descuento por entrega en primaria
+Green energy: Energía verde
+Energy we bought from you: Energía que le compramos
+sample: ejemplo
+sample prices: precios de ejemplo
+"You used {n1} kWh and sent back {n2} kWh": "Consumió {n1} kWh y devolvió {n2} kWh"
+"{n1} kWh came from your bank": "{n1} kWh salieron de su banco"
+"{n1} kWh went into your bank": "{n1} kWh entraron en su banco"
+"Lost energy, at the rate's lowest price": "Energía perdida, al precio más bajo de la tarifa"
+
+# Messages on the bill
+"Autopay cannot pay this bill. Please pay it another way.":
+  "El pago automático no puede cubrir esta factura. Páguela de otra forma."
+"Autopay: we will take any amount due from your {1} on {2}. You do not need to send a payment.":
+  "Pago automático: cobraremos lo que deba de su {1} el {2}. No necesita enviar un pago."
+"Autopay: we will take any amount due from your {1} on {2}, up to your limit of {n3}. Please pay any rest.":
+  "Pago automático: cobraremos lo que deba de su {1} el {2}, hasta su límite de {n3}. Pague usted el resto."
+"checking account ending {n1}": "cuenta de cheques que termina en {n1}"
+"savings account ending {n1}": "cuenta de ahorros que termina en {n1}"
+"test card ending {n1}": "tarjeta de prueba que termina en {n1}"
+"{1} ending {n2}": "{1} que termina en {n2}"
+Already billed with the season: Ya facturado con la temporada
+"Put off to the season's end": Aplazado al fin de temporada
+Credit used for the season: Saldo usado para la temporada
+"Your {1} so far, not yet due": "Su {1} hasta hoy, aún sin vencer"
+"{1}, now due": "{1}, a pagar ahora"
+"Left of the {1}": "Resto de la {1}"
+"This bill asks for the {1} that is unpaid from the {2}'s earlier bills ({3}).":
+  "Esta factura pide los {1} que faltan por pagar de las facturas anteriores de la {2} ({3})."
+"The {1}'s charges on this bill are for your information ({2}).":
+  "Los cargos de la {1} en esta factura son solo informativos ({2})."
+"This bill is for your information ({1}).": "Esta factura es solo informativa ({1})."
+"Your payments cover the {1} so far.": "Sus pagos cubren la {1} hasta ahora."
+"After your payments, the {1} has come to {n2}. You may pay any part of it now, or wait: your {3} bill will ask for the rest, due by {4}.":
+  "Descontados sus pagos, la {1} suma {n2}. Puede pagar una parte ahora o esperar: su factura del {3} pedirá el resto, con vencimiento el {4}."
+The rest of your payment agreement: El resto de su acuerdo de pago
+"This final bill asks for the {n1} left on your agreement ({2}).":
+  "Esta factura final pide los {n1} que quedan de su acuerdo ({2})."
+"Payment agreement, {1} of {2}": "Acuerdo de pago, {1} de {2}"
+"To keep your payment agreement, pay this bill by {1} ({2}).":
+  "Para mantener su acuerdo de pago, pague esta factura a más tardar el {1} ({2})."
+"Left on your agreement, not yet due": "Resto de su acuerdo, aún sin vencer"
+"As you asked, this bill is due on {1} ({2}).":
+  "Como usted pidió, esta factura vence el {1} ({2})."
+
+# Payments and adjustments
+Cash: Efectivo
+Check: Cheque
+"check {1}": "cheque {1}"
+Money order: Giro postal
+"money order {1}": "giro postal {1}"
+Certified check: Cheque certificado
+"certified check {1}": "cheque certificado {1}"
+Bank draft: Débito bancario
+"bank draft {1}": "débito bancario {1}"
+Card: Tarjeta
+"card {1}": "tarjeta {1}"
+Assistance: Ayuda
+"assistance {1}": "ayuda {1}"
+Payroll deduction: Descuento de nómina
+"payroll deduction {1}": "descuento de nómina {1}"
+"Payment by {1}": "Pago con {1}"
+"made {1}": "hecho el {1}"
+Account balance: Saldo de la cuenta
+Deposit: Depósito
+Adjustment: Ajuste
+Refund: Reembolso
+"Bill for {1}": "Factura de {1}"
+"Corrected bill for {1}": "Factura corregida de {1}"
+"Moved to account {1}": "Pasado a la cuenta {1}"
+"From account {1}": "De la cuenta {1}"
+"Deposit returned after {n1} months of prompt payment":
+  "Depósito devuelto tras {n1} meses de pago puntual"
+"Deposit of {n1} moved to account {2}": "Depósito de {n1} pasado a la cuenta {2}"
+"Deposit of {n1} from account {2}": "Depósito de {n1} de la cuenta {2}"
+Interest on deposit: Intereses del depósito
+"Deposit refund of {n1}": "Reembolso de depósito de {n1}"
+"Award on complaint {n1} by the {2}": "Abono por la queja {n1}, decidido por {2}"
+Canceled with its bill: Anulado con su factura
+Part of the correction that is not billed: Parte de la corrección que no se factura
+"Put toward the {1}": "Aplicado a la {1}"
+"Credit from correcting the {1}": "Abono por corregir la {1}"
+"The {1} is over, and its charges are now due": "La {1} terminó y sus cargos ya deben pagarse"
+Deposit payment reversed after the deposit was used:
+  Pago del depósito revertido después de usarse el depósito
+"{1} from the previous system": "{1} del sistema anterior"
+Moved to your payment agreement: Pasado a su acuerdo de pago
+"{n1} of {n2} in past-due service charges": "{n1} de {n2} en cargos de servicio vencidos"
+"at least {n1}": "como mínimo {n1}"
+Payment returned by the bank: Pago devuelto por el banco
+The bank wrote that the returned payment was its mistake:
+  El banco escribió que el pago devuelto fue un error suyo
+
+# Titles of letters
+Your power has been disconnected: Se le cortó la electricidad
+Payment agreement: Acuerdo de pago
+Payment offer refused: Oferta de pago rechazada
+Payment agreement broken: Acuerdo de pago incumplido
+Service at your property may be disconnected: El servicio de su propiedad podría cortarse
+Notice before referral: Aviso previo a la remisión de la deuda
+Correction to your bills: Corrección de sus facturas
+Returned payment: Pago devuelto
+Your e-check: Su cheque electrónico
+Deposit receipt: Recibo de depósito
+Your card is expiring: Su tarjeta está por vencer
+Your card did not pay your bill: Su tarjeta no pagó su factura
+Your autopay: Su pago automático
+Autopay has stopped: El pago automático se detuvo
+Part of your bill is unpaid: Parte de su factura está sin pagar
+Your demand may change your rate: Su demanda podría cambiar su tarifa
+Your rate is changing: Su tarifa va a cambiar
+About your request for another rate: Sobre su solicitud de otra tarifa
+Meter tampering: Manipulación del medidor
+Deposit returned: Depósito devuelto
+Co-signer released: Cofirmante liberado
+Deposit transfer: Traspaso de depósito
+Deposit required: Se requiere un depósito
+Your refund: Su reembolso
+Uncashed refund: Reembolso sin cobrar
+We have your complaint: Recibimos su queja
+Your complaint has been passed on: Su queja pasó a la siguiente instancia
+We have your appeal: Recibimos su apelación
+Your complaint is withdrawn: Su queja fue retirada
+Decision on your complaint: Decisión sobre su queja
+"Notice of a customer's complaint": Aviso de la queja de un cliente
+Electric service contract: Contrato de servicio eléctrico
+We cannot start your service: No podemos iniciar su servicio
+Service is changing at your property: El servicio de su propiedad va a cambiar
+Your service will stop: Su servicio va a terminar
+Your account is closed: Su cuenta está cerrada
+Your meter test results: Resultados de la prueba de su medidor
+You can claim a refund: Puede reclamar un reembolso
+Online access to your account: Acceso en línea a su cuenta
+
+# Inside letters
+Reminder: Recordatorio
+Final notice: Aviso final
+On a signed form: En un formulario firmado
+Online: En línea
+Credit reference: Referencia de crédito
+Co-signer: Cofirmante
+Landlord is responsible: Responde el propietario
+Prepay: Prepago
+"The utility's action stands": Se mantiene la decisión de la empresa
+A change of policy is recommended: Se recomienda un cambio de norma
+"Nothing was left to pay.": "No quedaba nada por pagar."
+"{1} was already paid or credited.": "Ya se habían pagado o abonado {1}."
+"{n1} is in dispute.": "Hay {n1} en disputa."
+"The most that autopay may take is {1}.":
+  "Lo máximo que puede cobrar el pago automático es {1}."
+"We have credited {1} to your account.": "Abonamos {1} a su cuenta."
+"We have added {1} to your account.": "Cargamos {1} a su cuenta."
+"Your balance has not changed.": "Su saldo no ha cambiado."
+"The meter had failed, so its error could not be measured.":
+  "El medidor había fallado, así que no se pudo medir su error."
+"Average accuracy is ({1} × {2}% at full load + {3}% at light load) ÷ {4} = {5}%. That is {6}, and the limit is {7}%.":
+  "La precisión promedio es ({1} × {2}% a plena carga + {3}% a carga ligera) ÷ {4} = {5}%. Resultado: {6}; el límite es del {7}%."
+"It is outside that limit at one load, but within it on average.":
+  "Está fuera de ese límite con una carga, pero dentro de él en promedio."
+"Demand is {1}, and the limit is {2}%.": "Demanda: {1}; el límite es del {2}%."
+"With no load, it creeps {1} at {2} watts.": "Sin carga, gira en vacío {1} a {2} vatios."
+"{n1} fast": "{n1} de más"
+"{n1} slow": "{n1} de menos"
+forward: hacia adelante
+backward: hacia atrás
+"This applies from {1}.": "Esto se aplica desde el {1}."
+"Nothing is back billed: that had to be done by {1}":
+  "No se factura nada con retroactividad: debía hacerse a más tardar el {1}"
+"Refunds reach back at most {n1} months from the test, to {2} ({3}).":
+  "Los reembolsos abarcan como máximo {n1} meses antes de la prueba, hasta el {2} ({3})."
+"Back bills reach back at most {n1} months from the test, to {2} ({3}).":
+  "Los cobros retroactivos abarcan como máximo {n1} meses antes de la prueba, hasta el {2} ({3})."
+"The error is known to have begun on {1}.": "Se sabe que el error comenzó el {1}."
+"the meter was installed on {1}": "se instaló el medidor el {1}"
+"the meter was last tested on {1}": "se probó el medidor por última vez el {1}"
+"Creep is counted since {1}.": "El giro en vacío se cuenta desde que {1}."
+"Nobody knows when the error began, so it counts for half of the {1} days since {2}: {3} days, from {4}.":
+  "No se sabe cuándo comenzó el error, así que cuenta por la mitad de los {1} días desde que {2}: {3} días, desde el {4}."
+"{1} or more payments were dishonored within {2} months":
+  "se rechazaron {1} o más pagos en {2} meses"
+until it is ended: hasta que se dé por terminada
+"{1}: no disconnection {2}.": "{1}: no habrá corte {2}."
+"The set amount for this kind of service.": "El monto fijo para este tipo de servicio."
+"The location's highest bill in the last 12 months, for {1}.":
+  "La factura más alta del inmueble en los últimos 12 meses, la de {1}."
+"{1} at an estimated {2} a month.": "{1} a un estimado de {2} al mes."
+"{1} at the location's average: {2} over {3} billed.":
+  "{1} al promedio del inmueble: {2} en {3} facturados."
+"{n1} days at {n2}": "{n1} días al {n2}"
