@@ -1,7 +1,7 @@
-"""What is being paid: a balance, a deposit or a summary bill, found from a stub or a number."""
+"""What is being paid: a balance, a deposit, a summary bill or a work order."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -10,23 +10,45 @@ from enum import StrEnum
 from accounts.customers.models import Account
 from accounts.deposits.models import DepositRequirement
 from accounts.ledger.queries import owings
+from billing.payments.models import Payment
 from billing.printing.rules import parse_stub_code
 from billing.summaries.models import Summary, SummaryMember
 from billing.summaries.rules import shares
 from core.errors import Refusal
 from core.money import ZERO
+from core.providers import Slot
 
 
 class Toward(StrEnum):
     ACCOUNT = "account"
     DEPOSIT = "deposit"
     SUMMARY = "summary"
+    WORK_ORDER = "work_order"
+
+
+@dataclass(frozen=True, slots=True)
+class WorkOrders:
+    """What the counter asks of work orders, which belong to a higher layer."""
+
+    # Order ids to their accounts' ids.
+    accounts: Callable[[Collection[int]], dict[int, int]]
+    # An account's id to what is due on each of its orders that owes anything.
+    due: Callable[[int], dict[int, Decimal]]
+    # Takes an order's id, then what take_payment takes besides the account.
+    pay: Callable[..., Payment]
+
+
+_WORK_ORDERS: Slot[WorkOrders] = Slot("work order payments")
+
+
+def work_orders() -> WorkOrders:
+    return _WORK_ORDERS.all()[0]
 
 
 @dataclass(frozen=True, slots=True)
 class Item:
     toward: Toward
-    # Of the account, the deposit requirement or the summary.
+    # Of the account, the deposit requirement, the summary or the work order.
     id: int
     amount: Decimal
 
@@ -72,6 +94,8 @@ def accounts_of(items: Sequence[Item]) -> list[list[int]]:
     asked = DepositRequirement.objects.filter(id__in=ids(Toward.DEPOSIT))
     for id, account_id in asked.values_list("id", "account"):
         found[Toward.DEPOSIT, id].append(account_id)
+    for id, account_id in work_orders().accounts(ids(Toward.WORK_ORDER)).items():
+        found[Toward.WORK_ORDER, id].append(account_id)
     members = SummaryMember.objects.filter(summary__in=ids(Toward.SUMMARY))
     for id, main_id, account_id in members.values_list(
         "summary", "summary__main_account", "account"
@@ -81,7 +105,7 @@ def accounts_of(items: Sequence[Item]) -> list[list[int]]:
         if item.toward == Toward.SUMMARY and not found[item.toward, item.id]:
             raise Refusal("This summary bill has ended. Take a payment on each of its accounts.")
         if not found[item.toward, item.id]:
-            raise Refusal(f"No {item.toward} has the id {item.id}.")
+            raise Refusal(f"No {item.toward.replace('_', ' ')} has the id {item.id}.")
     return [found[item.toward, item.id] for item in items]
 
 

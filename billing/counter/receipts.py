@@ -12,7 +12,7 @@ from accounts.customers.models import Account
 from accounts.deposits.models import DepositRequirement
 from accounts.ledger.queries import balance_of
 from billing.counter import drawers, queries, rules
-from billing.counter.items import Item, Toward, accounts_of, spread
+from billing.counter.items import Item, Toward, accounts_of, spread, work_orders
 from billing.counter.models import Receipt, ReceiptLine
 from billing.counter.rules import Tender
 from billing.deposits.operations import receive_deposit
@@ -136,6 +136,8 @@ def _pay(item: Item, account_id: int, **details: Any) -> Payment:
         if item.toward == Toward.DEPOSIT:
             requirement = DepositRequirement.objects.get(id=item.id)
             return receive_deposit(requirement=requirement, **details)
+        if item.toward == Toward.WORK_ORDER:
+            return work_orders().pay(item.id, **details)
         subject = f"summary:{item.id}" if item.toward == Toward.SUMMARY else ""
         return take_payment(account=account, subject=subject, **details)[0]
     except NotAccepted as refusal:

@@ -15,7 +15,7 @@ from accounts.ledger.queries import owings
 from billing.counter import queries
 from billing.counter.drawers import open_drawer
 from billing.counter.forms import OpenForm, TillForm
-from billing.counter.items import Item, Toward, accounts_of, find_payer
+from billing.counter.items import Item, Toward, accounts_of, find_payer, work_orders
 from billing.counter.pages import announce, tab
 from billing.counter.receipts import MAX_ITEMS, take_at_counter
 from billing.dishonor.queries import payment_warnings
@@ -98,11 +98,13 @@ def _scanned(data: dict[str, str], today: date) -> dict[str, str]:
     if name in data:
         raise Refusal(f"Account {payer.account.number} is already listed.", field="find")
     deposits = unpaid_requirements().filter(account=payer.account).values_list("id", flat=True)
-    if sum(1 for each in data if _ROW.fullmatch(each)) + len(deposits) >= MAX_ITEMS:
+    others = [f"deposit-{id}" for id in deposits]
+    others += (f"work_order-{id}" for id in work_orders().due(payer.account.id))
+    if sum(1 for each in data if _ROW.fullmatch(each)) + len(others) >= MAX_ITEMS:
         raise Refusal(f"A receipt pays at most {MAX_ITEMS} things.", field="find")
     owed = _describe(name, today).owed
     amount = owed if payer.amount is None else payer.amount
-    unlisted = {f"deposit-{id}": "" for id in deposits if f"deposit-{id}" not in data}
+    unlisted = {other: "" for other in others if other not in data}
     return {name: f"{amount:.2f}" if amount > 0 else "", **unlisted}
 
 
@@ -112,5 +114,7 @@ def _describe(name: str, today: date) -> _Row:
     account = Account.objects.select_related("customer").get(id=ids[0])
     if toward == Toward.DEPOSIT:
         return _Row(account, _TITLES[toward], outstanding(DepositRequirement(id=id)), [])
+    if toward == Toward.WORK_ORDER:
+        return _Row(account, f"Work order {id}", work_orders().due(account.id).get(id, ZERO), [])
     owed = sum((each.balance for each in owings(set(ids), today=today).values()), ZERO)
     return _Row(account, _TITLES[toward], owed, payment_warnings(set(ids), today=today))

@@ -189,7 +189,9 @@ def _record(
     for part in parts:
         is_urgent = policy.deposit_due_at_once and part.purpose == Payment.Purpose.DEPOSIT
         part.dishonor, part.redeem_date = dishonor, today if is_urgent else deadline
-        part.may_disconnect = policy.may_disconnect and dishonor.is_counted
+        # Unpaid construction stops the work, never the power.
+        is_for_service = part.purpose != Payment.Purpose.CONSTRUCTION
+        part.may_disconnect = policy.may_disconnect and dishonor.is_counted and is_for_service
     DishonorPart.objects.bulk_create(parts)
     if dishonor.is_counted:
         subject = dishonor.subject
@@ -208,6 +210,8 @@ def _record(
             "when": when,
             "ways": queries.ways_to_redeem(policy) if dishonor.is_counted else "",
             "policy": policy,
+            "may_disconnect": any(part.may_disconnect for part in parts),
+            "stops_work": any(part.purpose == Payment.Purpose.CONSTRUCTION for part in parts),
             "is_urgent": any(part.redeem_date < deadline for part in parts),
         },
         clause=policy.citation,

@@ -37,6 +37,8 @@ def move_payment(
         raise Refusal(f"The payment was only {dollars(payment.amount)}.", field="amount")
     if to.id == payment.account_id:
         raise Refusal("The payment is already on that account.", field="to")
+    if payment.purpose == Payment.Purpose.CONSTRUCTION:
+        raise Refusal("A payment for construction cannot be moved. Void it, and take it again.")
     if payment.purpose != Payment.Purpose.BALANCE:
         raise Refusal("Only a payment toward the balance can be moved. Transfer a deposit instead.")
     with locked(payment.account_id, to.id):

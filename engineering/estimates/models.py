@@ -1,9 +1,13 @@
+from datetime import date, timedelta
+from decimal import Decimal
+
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
+from accounts.notices.models import Notice
 from core.db import append_only, money_field, quantity_field, undeletable
-from engineering.estimates.lines import Category
+from engineering.estimates.lines import Category, Line
 from engineering.orders.models import WorkOrder
 
 
@@ -25,8 +29,8 @@ class Estimate(models.Model):
     refundable = money_field()
     # What the engineer entered, from which the next version starts.
     request = models.JSONField(default=dict)
-    # The names, addresses and terms that it was issued with, so that it reprints the same.
-    heading = models.JSONField(default=dict)
+    # The letter that put it in writing.
+    notice = models.ForeignKey(Notice, models.PROTECT, null=True, related_name="+", db_index=False)
     notes = ArrayField(models.TextField(), default=list)
     issued_date = models.DateField()
     # The first day on which it can no longer be accepted.
@@ -48,6 +52,18 @@ class Estimate(models.Model):
         ]
         triggers = undeletable()
 
+    @property
+    def title(self) -> str:
+        return "Final cost" if self.status == self.Status.ACTUAL else f"Estimate {self.version}"
+
+    @property
+    def contribution(self) -> Decimal:
+        return self.total - self.refundable
+
+    @property
+    def last_valid_date(self) -> date | None:
+        return self.expiry_date and self.expiry_date - timedelta(days=1)
+
 
 class EstimateLine(models.Model):
     estimate = models.ForeignKey(Estimate, models.PROTECT, related_name="lines")
@@ -63,3 +79,15 @@ class EstimateLine(models.Model):
     class Meta:
         ordering = ["id"]
         triggers = append_only()
+
+    def as_line(self) -> Line:
+        return Line(
+            category=Category(self.category),
+            label=self.label,
+            quantity=self.quantity,
+            unit=self.unit,
+            price=self.price,
+            amount=self.amount,
+            is_refundable=self.is_refundable,
+            source=self.source,
+        )

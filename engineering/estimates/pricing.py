@@ -99,7 +99,9 @@ def price(request: Request, design: Design, rule: KindRule, prices: PriceList | 
         raise Refusal("There is nothing to price. Add an item, or give the design its lengths.")
     if request.waives_advance:
         if not (prices and prices.advance_waiver and priced.refundable):
-            raise Refusal("There is no advance that the rules let us waive.", field="waives_advance")
+            raise Refusal(
+                "There is no advance that the rules let us waive.", field="waives_advance"
+            )
         waiver = _flat(Category.LINE, "Advance waived", -priced.refundable, prices.advance_waiver)
         priced.lines.append(replace(waiver, is_refundable=True))
     if priced.total > MAX_AMOUNT:

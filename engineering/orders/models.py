@@ -89,6 +89,11 @@ class WorkOrder(models.Model):
     def is_open(self) -> bool:
         return self.stage not in ENDED
 
+    @property
+    def work_days(self) -> int:
+        start, end = self.work_start_date, self.work_end_date
+        return (end - start).days if start and end else 0
+
 
 class WorkStep(models.Model):
     """Something that happened to an order, and the stage that it left the order in."""

@@ -54,6 +54,7 @@ from core.webhooks import api as webhooks
 from engineering.idle import api as idle
 from engineering.interconnection import api as generators
 from engineering.motors import api as motors
+from engineering.orders import api as work_orders
 from engineering.sharing import api as sharing
 from meterbook.api import changes, imports, installation, quotes, search, timeline, views
 from meterbook.rehearsal import api as rehearsals
@@ -150,6 +151,8 @@ _RESOURCES = (
     ("generators", generators.Generators),
     ("motors", motors.Motors),
     ("retirements", idle.Retirements),
+    ("work-orders", work_orders.WorkOrders),
+    ("estimates", work_orders.Estimates),
     ("imports", imports.Imports),
     ("cycles", runs.Cycles),
     ("runs", runs.Runs),

@@ -26,6 +26,7 @@ from collections_app.lists import views as lists
 from core.permissions import Permission as P
 from core.staff import views as staff
 from core.webhooks import views as webhooks
+from engineering.orders import views as work_orders
 from meterbook.desk import account_panels as account
 from meterbook.desk import home_panels as home
 from meterbook.desk import timeline
@@ -78,6 +79,7 @@ URL_MODULES = (
     "engineering.interconnection.urls",
     "engineering.idle.urls",
     "engineering.motors.urls",
+    "engineering.urls",
     "meterbook.rehearsal.urls",
 )
 
@@ -90,6 +92,7 @@ _LETTERS = (P.SEND_LETTERS, P.VIEW_AUDIT)
 _MONEY = (P.TAKE_PAYMENTS, P.CORRECT_PAYMENTS, P.VIEW_AUDIT)
 _FEES = (P.CHARGE_FEES, P.VIEW_AUDIT)
 _BANK = (P.MANAGE_AUTOPAY, P.CLEAR_SUSPENSE, P.VIEW_AUDIT)
+_BUILDING = (P.APPLY_FOR_WORK, P.VIEW_AUDIT)
 _METERS = (P.ENTER_READS, P.MANAGE_METERS, P.VIEW_AUDIT)
 
 NAVIGATION = {
@@ -99,6 +102,7 @@ NAVIGATION = {
     ),
     "Customers": (
         Entry("Service", "service:orders", P.VIEW_ORDERS, "bolt", _ORDERS),
+        Entry("Engineering", "engineering:board", P.VIEW_ACCOUNTS, "pin", _BUILDING),
         Entry("Collections", "collections:overview", P.VIEW_MONEY_LISTS, "clock", _ARREARS),
         Entry("Programs", "programs:budget", P.VIEW_ACCOUNTS, "calendar", _PROGRAMS),
         Entry("Complaints", "complaints:queue", P.VIEW_ACCOUNTS, "flag", _COMPLAINTS),
@@ -179,6 +183,7 @@ ACCOUNT_ACTIONS = (
     Entry("Charge a fee", "fees:choose", P.CHARGE_FEES, "plus"),
     Entry("Refund", "refunds:new", P.ADJUST_BALANCES, "money"),
     Entry("Record a complaint", "complaints:receive", P.HANDLE_COMPLAINTS, "flag"),
+    Entry("Apply for construction", "engineering:apply_for", P.APPLY_FOR_WORK, "pin"),
     Entry("Request a meter test", "meter_tests:request", P.CHARGE_FEES, "meter"),
 )
 
@@ -205,6 +210,7 @@ ACCOUNT_PANELS = (
     Panel("accounts/restrictions/panel.html", restrictions.panel, P.VIEW_ACCOUNTS),
     Panel("billing/moves/panel.html", stops.account_panel, P.VIEW_ACCOUNTS),
     Panel("billing/programs/prepay/overview.html", prepay.overview_panel, P.VIEW_ACCOUNTS),
+    Panel("engineering/account_panel.html", work_orders.account_panel, P.VIEW_ACCOUNTS),
     Panel("collections/cut_panel.html", cuts.panel, P.VIEW_ACCOUNTS),
     Panel("collections/panel.html", ladders.panel, P.VIEW_ACCOUNTS),
     Panel("desk/account/exceptions.html", account.exceptions, P.VIEW_ACCOUNTS),

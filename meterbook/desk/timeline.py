@@ -24,6 +24,7 @@ from collections_app.ladder.outlook import next_steps
 from collections_app.lists import timeline as collections
 from core.models import User
 from core.staff.access import StaffRequest
+from engineering.orders import timeline as work_orders
 from meterbook.desk import timeline_sources as sources
 
 # What has happened. A topic adds one line for each accounts.journal.timeline.Source.
@@ -42,6 +43,7 @@ PAST: tuple[Source, ...] = (
     moves.ORDERS_RAISED,
     moves.FAILED_VISITS,
     moves.ORDERS_CLOSED,
+    work_orders.STEPS,
     complaints.STEPS,
     *budget.SOURCES,
     *collections.SOURCES,

@@ -30,6 +30,7 @@ from meterbook.demo.scenes.sample_prices import SamplePrices
 from meterbook.demo.scenes.summary_bill import SummaryBill
 from meterbook.demo.scenes.tour import Tour
 from meterbook.demo.scenes.weather import Forecasts
+from meterbook.demo.scenes.work_orders import WorkOrders
 from meterbook.demo.world import Scene
 
 SCENES: tuple[type[Scene], ...] = (
@@ -53,6 +54,7 @@ SCENES: tuple[type[Scene], ...] = (
     Agreements,
     Forecasts,
     LeftOwing,
+    WorkOrders,
     Budget,
     Payroll,
     Prepay,
