@@ -63,11 +63,15 @@ def _fresh(name: str, language: str) -> Catalog:
     catalog = Catalog(
         locale=language,
         project="Meterbook",
+        version=name,
+        msgid_bugs_address="None",
         header_comment=_HEADER.format(language=LANGUAGES[language]),
         last_translator="An AI model",
         language_team="None",
         fuzzy=False,
     )
+    # Babel would ask for a third form, for whole millions.
+    catalog.mime_headers = [("Plural-Forms", "nplurals=2; plural=(n != 1);")]
     files = [file for app in _APPS for file in (ROOT / app).rglob("*.py")]
     files += (file for file in (ROOT / "templates").rglob("*") if file.suffix in {".html", ".txt"})
     for path in sorted(file.relative_to(ROOT).as_posix() for file in files):

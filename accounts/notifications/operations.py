@@ -91,7 +91,7 @@ def _written(item: News, way: Way, utility: Utility) -> tuple[str, str]:
         if item.replaces_paper:
             parts.append(_("Your bill is attached. You chose paperless bills, so none is mailed."))
         if site := settings.METERBOOK_SITE:
-            parts.append(_("See your account at %(url)s") % {"url": f"{site}/portal/"})
+            parts.append(_("See your account at %(url)s") % {"url": site})
         office = {"utility": utility.name, "phone": utility.phone}
         parts.append(
             _("To ask a question or stop these emails, call %(utility)s at %(phone)s.") % office

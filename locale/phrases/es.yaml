@@ -299,3 +299,103 @@ until it is ended: hasta que se dé por terminada
 "{1} at the location's average: {2} over {3} billed.":
   "{1} al promedio del inmueble: {2} en {3} facturados."
 "{n1} days at {n2}": "{n1} días al {n2}"
+
+# Notices of debt, and reconnection
+"The bill due {1}": "La factura que vencía el {1}"
+"The earlier balance due {1}": "El saldo anterior que vencía el {1}"
+"The amount due {1}": "El monto que vencía el {1}"
+"The payment returned {1}": "El pago devuelto el {1}"
+now: ahora
+Everything owed: Todo lo adeudado
+Past-due charges and fees: Cargos vencidos
+"The debt follows the arrangement, and any fee goes on the next bill":
+  "La deuda sigue lo acordado, y cualquier cargo va en la próxima factura"
+Arranged: Acordado
+Already paid toward this: Ya pagado a cuenta
+
+# Notes on a service
+"Demand was over {n1} kW in {n2} of {n3} months. The rate changes at {n4}.":
+  "La demanda superó los {n1} kW en {n2} de {n3} meses. La tarifa cambia al llegar a {n4}."
+"No meter was set yet. The basic charge runs from the day the line was energized.":
+  "Aún no había medidor. El cargo básico corre desde el día en que se energizó la línea."
+"Service from {1} to {2} is not billed: back billing is limited to {3} months ({4}). Use is shared by days.":
+  "El servicio del {1} al {2} no se factura: el cobro retroactivo se limita a {3} meses ({4}). El consumo se reparte por días."
+"{n1} kWh billed as {2} are taken off this meter's use.":
+  "Los {n1} kWh facturados como {2} se restan del consumo de este medidor."
+"{n1} kWh billed as {2} are taken off this meter's use, from each time of day in proportion.":
+  "Los {n1} kWh facturados como {2} se restan del consumo de este medidor, en proporción a cada horario."
+
+# Budget plans, payroll deduction and prepay
+Your budget plan: Su plan de pagos nivelados
+Your new plan amount: El nuevo monto de su plan
+Your budget plan has ended: Su plan de pagos nivelados terminó
+one bill: una factura
+"Going by last year, {n1} is to come on the {2} left before the yearly review.":
+  "Según el año pasado, vendrán {n1} en lo que queda antes de la revisión anual ({2})."
+"{n1} a month would cover both.": "Con {n1} al mes se cubrirían ambos."
+"The plan is even with the actual charges.": "El plan coincide con los cargos reales."
+"The plan is {n1} ahead of the actual charges.":
+  "El plan va {n1} por delante de los cargos reales."
+"The plan is {n1} behind the actual charges.":
+  "El plan va {n1} por detrás de los cargos reales."
+"{1} ended: balance due": "{1}, fin del plan: saldo a pagar"
+"{1} ended: credit returned": "{1}, fin del plan: saldo a favor devuelto"
+"The service ended.": "El servicio terminó."
+"Budget plan settled again, after a bill was canceled":
+  "Plan liquidado de nuevo, tras anularse una factura"
+"Running difference on your plan, not yet due":
+  "Diferencia acumulada de su plan, aún sin vencer"
+Running difference on your plan: Diferencia acumulada de su plan
+This final bill settles your plan: Esta factura final liquida su plan
+"This bill settles your plan's year": Esta factura liquida el año de su plan
+"Your plan asks for {1} a month.": "Su plan pide {1} al mes."
+"Your plan amount changes to {1} after this bill.":
+  "El monto de su plan cambia a {1} después de esta factura."
+Already settled with your plan: Ya liquidado con su plan
+"Leveled to your plan amount, {1}": "Nivelado a su plan, {1}"
+"{1}: your plan amount is {n2}, and the actual charges are {n3} ({4}).":
+  "{1}: el monto de su plan es {n2} y los cargos reales son {n3} ({4})."
+"Your plan's credit": Saldo a favor de su plan
+"Your plan's balance, now due": "Saldo de su plan, a pagar ahora"
+"less {n1} from earlier bills": "menos {n1} de facturas anteriores"
+"plus {n1} from earlier bills": "más {n1} de facturas anteriores"
+"{1}: actual charges of {n2}, {3} ({4}).": "{1}: cargos reales de {n2}, {3} ({4})."
+"If you would rather have your credit refunded, tell us.":
+  "Si prefiere que le reembolsemos su saldo a favor, díganoslo."
+Your payroll deduction: Su descuento de nómina
+Payroll deduction has ended: El descuento de nómina terminó
+"{1} through {2}": "{1} a {2}"
+trued up to the monthly rate: ajustado a la tarifa mensual
+"Prepay for {1}": "Prepago de {1}"
+Prepay service agreement: Acuerdo de servicio de prepago
+Prepay account closed: Cuenta de prepago cerrada
+Already taken from your prepay balance: Ya descontado de su prepago
+Taken for later days: Descontado por días posteriores
+"Old debt, now due": "Deuda anterior, a pagar ahora"
+Old debt: Deuda anterior
+
+# Construction and generators
+Final cost of construction: Costo final de la construcción
+Notice of removal: Aviso de retiro
+Construction estimate: Presupuesto de construcción
+Refund on your line: Reembolso por su línea
+Advance waived: Anticipo dispensado
+"Overhead, {1}% of {2}": "Gastos generales, {1}% de {2}"
+"Service drop of {1} ft": "Acometida de {1} pies"
+"{1}, which the customer installs and owns": "{1}, que el cliente instala y posee"
+"the first {n1} ft free": "los primeros {n1} pies gratis"
+"Adverse conditions, whole length": "Condiciones adversas, todo el tramo"
+base charge: cargo base
+"Less an equal new {1} of {2} ft": "Menos una instalación nueva igual ({1}) de {2} pies"
+"Its value left, {1} of {2} years": "Su valor restante, {1} de {2} años"
+"Less our part, leaving {1}": "Menos nuestra parte, y queda {1}"
+"A modification costs the larger of {1} of the new facilities, {2}, and their cost less the depreciation of the old ones, {3} ({4}).":
+  "Una modificación cuesta lo que sea mayor: el {1} de las instalaciones nuevas, {2}, o su costo menos la depreciación de las antiguas, {3} ({4})."
+"No charge: the customer did not cause the hazard": "Sin cargo: el cliente no causó el peligro"
+"Safety modification, charged at {1}%": "Modificación de seguridad, cobrada al {1}%"
+Your generator is approved: Su generador fue aprobado
+You may connect your generator: Ya puede conectar su generador
+"Energy sent back is banked, kWh for kWh":
+  "La energía devuelta se acumula en su banco, kWh por kWh"
+"Energy sent back is bought, as a credit on the bill":
+  "La energía devuelta se compra, como abono en la factura"

@@ -47,6 +47,8 @@ translations:
         Member Advocate: la Defensoría del Socio
         Board of Directors: la Junta Directiva
         Iowa Utilities Board: "la Junta de Servicios Públicos de Iowa (Iowa Utilities Board)"
+        Housing development: Urbanización de viviendas
+        Commercial or industrial development: Desarrollo comercial o industrial
         Returned payment charge: Cargo por pago devuelto
         Reconnection after non-payment: Reconexión tras falta de pago
         Meter test: Prueba del medidor
@@ -124,3 +126,44 @@ translations:
         Iowa sales tax: Impuesto de ventas de Iowa
         Local option sales tax: Impuesto local de ventas
         Franchise fee: Cargo de franquicia
+        Easements: Servidumbres
+        Right-of-way cleared: Derecho de paso despejado
+        "Trenching, backfill and reseeding arranged":
+          "Zanja, relleno y resiembra acordados"
+        Winter moratorium on underground work: Moratoria invernal de obras subterráneas
+        Signed development contract: Contrato de urbanización firmado
+        "Route within 6 inches of final grade, with roads, sewer and water in":
+          "Ruta a no más de 6 pulgadas del nivel final, con calles, alcantarillado y agua instalados"
+        Route driven: Ruta recorrida
+        "Permit and passed inspection, or a certificate of exemption":
+          "Permiso e inspección aprobada, o certificado de exención"
+        Energy conservation certificate: Certificado de conservación de energía
+        "Standby generator approved, with its change-over switch":
+          "Generador de respaldo aprobado, con su interruptor de transferencia"
+        "Fluctuating loads reviewed, with any corrective equipment in place":
+          "Cargas fluctuantes revisadas, con el equipo corrector necesario instalado"
+        "Signed application for membership, and any deposit asked for":
+          "Solicitud de membresía firmada, y cualquier depósito solicitado"
+        "Trenching, primary": "Zanja, línea primaria"
+        "Trenching, security light": "Zanja, luz de seguridad"
+        "New pole, 30 ft class 6": "Poste nuevo, 30 pies, clase 6"
+        "New pole, 35 ft class 4": "Poste nuevo, 35 pies, clase 4"
+        "New pole, 40 ft class 3": "Poste nuevo, 40 pies, clase 3"
+        "New pole, 40 ft class 4": "Poste nuevo, 40 pies, clase 4"
+        "New pole, 45 ft class 3": "Poste nuevo, 45 pies, clase 3"
+        "Replace a pole, 30 ft class 6": "Cambiar un poste, 30 pies, clase 6"
+        "Replace a pole, 35 ft class 4": "Cambiar un poste, 35 pies, clase 4"
+        "Replace a pole, 40 ft class 3": "Cambiar un poste, 40 pies, clase 3"
+        "Replace a pole, 40 ft class 4": "Cambiar un poste, 40 pies, clase 4"
+        "Replace a pole, 45 ft class 3": "Cambiar un poste, 45 pies, clase 3"
+        Guy and anchor: Retenida y ancla
+        Ground wire and rod: Cable y varilla de tierra
+        Move a meter pole: Mover un poste de medidor
+        Move a single-phase pole: Mover un poste monofásico
+        Move a multi-phase pole: Mover un poste polifásico
+        Move a guy and anchor: Mover una retenida y su ancla
+        Move a pedestal: Mover un pedestal
+        "Meter pedestal, on the pole": "Pedestal de medidor, en el poste"
+        "Meter pedestal, free standing": "Pedestal de medidor, independiente"
+        "Meter pedestal, 400 A": "Pedestal de medidor, 400 A"
+        CT metering: Medición con transformadores de corriente

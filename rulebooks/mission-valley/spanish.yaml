@@ -101,3 +101,15 @@ translations:
         Rest of the minimum term: Resto del plazo mínimo
         "Monday to Thursday, 7:00 a.m. to 5:30 p.m.":
           "Lunes a jueves, de 7:00 a.m. a 5:30 p.m."
+        "Easements, on our forms": "Servidumbres, en nuestros formularios"
+        "Right-of-way cleared, 10 ft from the outside wire":
+          "Derecho de paso despejado, a 10 pies del cable exterior"
+        Right-of-Way Application and Service Line Agreement from Tribal Lands:
+          "Solicitud de derecho de paso y acuerdo de línea de servicio, de Tribal Lands"
+        Approval of the non-standard service: Aprobación del servicio no estándar
+        Route evaluated: Ruta evaluada
+        "Meter pole or pedestal, with a meter base to our specifications":
+          "Poste o pedestal del medidor, con una base conforme a nuestras especificaciones"
+        Electrical permit: Permiso eléctrico
+        Signed contract for service: Contrato de servicio firmado
+        "Credit checked, and any deposit asked for": "Crédito verificado, y cualquier depósito solicitado"

@@ -40,3 +40,5 @@ translations:
           "Usted debe todo el consumo hasta que el servicio se desconecte o se traspase."
         Sales tax: Impuesto de ventas
         Franchise fee: Cargo de franquicia
+        Easements: Servidumbres
+        Electrical permit: Permiso eléctrico

@@ -11,6 +11,7 @@ from meterbook.daily import catch_up
 from meterbook.models import Rehearsal
 from tests.support.agreements import agreement_pages
 from tests.support.bank import bank_pages
+from tests.support.budget import budget_pages
 from tests.support.cards import card_pages
 from tests.support.collections import collections_pages
 from tests.support.corrections import correction_pages
@@ -20,8 +21,12 @@ from tests.support.disconnecting import cut_pages
 from tests.support.fees import fee_pages
 from tests.support.meters import meter_pages
 from tests.support.moves import service_pages
+from tests.support.notifications import notification_pages
 from tests.support.people import people_pages
+from tests.support.portal import online_pages
+from tests.support.prepay import prepay_pages
 from tests.support.rate_changes import rate_change_pages
+from tests.support.work_orders import work_order_pages
 
 
 @pytest.fixture
@@ -43,6 +48,8 @@ def test_a_page_takes_the_same_few_queries_whatever_its_size(api, office, billed
         payment = office.pay(number, "5.00", "2026-01-20")
     api.post(f"payments/{payment.id}/void/", {"reason": "Wrong account"})
     correspond(payment.account, "Text")
+    notification_pages(payment.account, "Text")
+    online_pages(payment.account, "Text")
     card_pages(payment.account, "Text")
     people_pages(payment.account, "Text")
     correction_pages(office.last_bill("90000").account, "Text")
@@ -54,7 +61,10 @@ def test_a_page_takes_the_same_few_queries_whatever_its_size(api, office, billed
     collections_pages(office, "Text")
     for number in ("agreed", "also-agreed"):
         agreement_pages(office, "Text", number)
+        budget_pages(office, "Text", f"budget-{number}")
     cut_pages("Text")
+    work_order_pages(office, "Text")
+    prepay_pages(office, "Text")
     for number in ("a", "b"):
         rate_change_pages(office.customer(number))
     for number in ("90000", "90002"):

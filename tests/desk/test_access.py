@@ -39,7 +39,18 @@ ALLOWED = (
         notices:notice notices:pdf notices:waiting payments:payment printing:bill_pdf
         rate_changes:account reads:account reclassification:review refunds:refund service:account
         service:application service:applications service:memberships service:stops terms:show
+        notifications:account notifications:log
         weather:list programs:account programs:budget programs:prepay
+    """),
+    # See employers' lists
+    (OFFICE, """
+        programs:employer programs:payroll programs:payroll_csv programs:payroll_pdf
+    """),
+    # Manage budget plans and payroll deduction
+    ({REPRESENTATIVE, CLERK}, """
+        programs:budget_change programs:budget_enroll programs:budget_keep programs:budget_leave
+        programs:budget_refund programs:budget_remove programs:edit_employer programs:new_employer
+        programs:payroll_end programs:payroll_start
     """),
     # See the counter's work
     (OFFICE - {ENGINEER}, """
@@ -52,6 +63,14 @@ ALLOWED = (
         collections:overview collections:planned cuts:list deposits:overview fees:approvals
         lists:list lists:route protections:list refunds:queue
     """),
+    # See who uses an account online, and download its usage
+    (OFFICE, """
+        meters:download online:account
+    """),
+    # Give and revoke online access
+    ({REPRESENTATIVE}, """
+        online:give_code online:revoke
+    """),
     # Write notes
     ({REPRESENTATIVE, CASHIER, CLERK, ENGINEER}, """
         journal:attach journal:note journal:unpin
@@ -61,7 +80,7 @@ ALLOWED = (
         bank:echeck cards:check cards:pay counter:add_item counter:balance counter:controls
         counter:discard counter:new_batch counter:new_deposit counter:open counter:post
         counter:remove counter:till counter:void deposits:receive payments:take service:pay_deposit
-        summaries:pay
+        programs:payroll_remit summaries:pay
     """),
     # Dispatch orders
     ({REPRESENTATIVE, CLERK, ENGINEER}, """
@@ -81,7 +100,7 @@ ALLOWED = (
     ({REPRESENTATIVE}, """
         autopay:limit autopay:stop bank:enroll cards:enroll customers:contact fees:tampering
         identity:authorize identity:end identity:record identity:remove restrictions:impose
-        restrictions:lift
+        notifications:choose restrictions:lift
     """),
     # Handle complaints
     ({REPRESENTATIVE}, """
@@ -103,10 +122,29 @@ ALLOWED = (
     ({REPRESENTATIVE, CLERK}, """
         programs:prepay_enroll programs:prepay_leave programs:prepay_start
     """),
+    # Look at work orders
+    (OFFICE, """
+        engineering:board engineering:crews engineering:order engineering:orders engineering:sheet
+    """),
+    # Take applications for construction, and their paperwork
+    ({REPRESENTATIVE, ENGINEER}, """
+        engineering:accept engineering:apply engineering:apply_for engineering:clear
+        engineering:move_on
+    """),
+    # Design and build
+    ({ENGINEER}, """
+        engineering:book engineering:built engineering:cancel engineering:change engineering:close
+        engineering:design engineering:design_fee engineering:energize engineering:estimate
+        engineering:inspect
+    """),
+    # Handle construction money
+    ({REPRESENTATIVE, CASHIER}, "engineering:pay"),
+    ({REPRESENTATIVE, CLERK}, "engineering:refund"),
+    (MANAGER_ONLY, "engineering:write_off"),
     # Send letters
     ({REPRESENTATIVE, CLERK}, """
         meter_tests:report notices:again notices:batch_pdf notices:mailed notices:start
-        notices:write
+        notices:write notifications:bounced notifications:upload_bounce
     """),
     # Charge and adjust
     ({REPRESENTATIVE, CLERK}, """

@@ -14,6 +14,7 @@ from meterbook.models import Rehearsal
 from tests.support.agreements import agreement_pages
 from tests.support.bank import bank_pages
 from tests.support.books import books_pages
+from tests.support.budget import budget_pages
 from tests.support.cards import card_pages
 from tests.support.collections import collections_pages
 from tests.support.corrections import correction_pages
@@ -23,8 +24,12 @@ from tests.support.disconnecting import cut_pages
 from tests.support.meters import meter_pages
 from tests.support.moves import service_pages
 from tests.support.office import as_csv, day
+from tests.support.notifications import notification_pages
 from tests.support.people import people_pages
+from tests.support.portal import online_pages
+from tests.support.prepay import prepay_pages
 from tests.support.rate_changes import rate_change_pages
+from tests.support.work_orders import work_order_pages
 
 # 7:30 p.m. on January 20 at the utility, where UTC has already reached the 21st.
 EVENING = datetime(2026, 1, 21, 2, 30, tzinfo=UTC)
@@ -85,8 +90,10 @@ def every_page(office):
     return {
         **rate_change_pages(account, HOSTILE),
         **books_pages(),
+        **online_pages(account, HOSTILE),
         **card_pages(account, HOSTILE),
         **correspond(account, HOSTILE),
+        **notification_pages(account, HOSTILE),
         **people_pages(account, HOSTILE),
         **correction_pages(tested, HOSTILE),
         **service_pages(office, HOSTILE),
@@ -95,7 +102,10 @@ def every_page(office):
         **counter_pages(office, HOSTILE),
         **collections_pages(office, HOSTILE),
         **agreement_pages(office, HOSTILE),
+        **budget_pages(office, HOSTILE),
         **cut_pages(HOSTILE),
+        **work_order_pages(office, HOSTILE),
+        **prepay_pages(office, HOSTILE),
         "account": url("desk:account", account.id),
         "account-held": url("desk:account", held),
         "home": url("desk:home"),

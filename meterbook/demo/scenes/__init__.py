@@ -19,9 +19,11 @@ from meterbook.demo.scenes.meter_shop import MeterShop
 from meterbook.demo.scenes.month_end import MonthEnd
 from meterbook.demo.scenes.moves import Moves
 from meterbook.demo.scenes.nightly_jobs import NightlyJobs
+from meterbook.demo.scenes.notifications import Notifications
 from meterbook.demo.scenes.odd_reads import OddReads
 from meterbook.demo.scenes.payments import Payments
 from meterbook.demo.scenes.people import People
+from meterbook.demo.scenes.portal import Portal
 from meterbook.demo.scenes.practice_run import PracticeRun
 from meterbook.demo.scenes.prepay import Prepay
 from meterbook.demo.scenes.rate_changes import RateChanges
@@ -59,6 +61,7 @@ SCENES: tuple[type[Scene], ...] = (
     Payroll,
     Prepay,
     Disconnections,
+    Notifications,
     # Scenes above act during the day; scenes below see what the night's jobs did.
     NightlyJobs,
     RoutineReviews,
@@ -67,5 +70,6 @@ SCENES: tuple[type[Scene], ...] = (
     Cards,
     Mailroom,
     MonthEnd,
+    Portal,
     Tour,
 )
