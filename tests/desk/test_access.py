@@ -271,11 +271,11 @@ def test_each_role_opens_its_own_pages_and_is_offered_no_others(office, client):
     [
         (FIELD_WORKER, "Home, Service"),
         (CASHIER, "Home, Accounts, Counter, Rulebook"),
-        (ENGINEER, "Home, Accounts, Service, Corrections, Meters, Rulebook"),
+        (ENGINEER, "Home, Accounts, Service, Engineering, Corrections, Meters, Rulebook"),
         (
             REPRESENTATIVE,
-            "Home, Accounts, Service, Collections, Complaints, Letters, Counter, Fees and refunds, "
-            "Bank, Corrections, Meters, Rulebook",
+            "Home, Accounts, Service, Engineering, Collections, Complaints, Letters, Counter, "
+            "Fees and refunds, Bank, Corrections, Meters, Rulebook",
         ),
     ],
 )

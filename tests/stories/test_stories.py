@@ -15,8 +15,6 @@ from tests.support.office import rulebook_named
 
 CASES = Path(__file__).parent / "cases"
 FILES = sorted([*CASES.glob("*.yaml"), *assets.RULEBOOKS.glob("*/stories/*.yaml")])
-# The topics that Meterbook does not cover yet, as their stories' names begin.
-NOT_COVERED = ("programs-",)
 
 HOME = "account: {rate: residential, cycle: 1, start_date: 2026-04-05, start_read: 1000}\n"
 MAY = "{date: 2026-05-05, read: {kwh: 2000, kw: 5}}"
@@ -37,8 +35,6 @@ def seen(performance):
 
 @pytest.mark.parametrize("file", FILES, ids=lambda file: f"{file.parent.parent.name}-{file.stem}")
 def test_each_story_goes_as_it_expects(db, file):
-    if file.stem.startswith(NOT_COVERED):
-        pytest.skip("Meterbook does not cover this story's topic yet.")
     performance = played(file.read_text())
     assert performance.story.expect
     assert performance.failures == []

@@ -7,3 +7,6 @@ CHANGED = Kind(
 ENDED = Kind(
     "budget-ended", "Your budget plan has ended", "print/letters/budget_ended.html", in_writing=True
 )
+NEW_METHOD = Kind(
+    "budget-method", "A change to your plan", "print/letters/budget_method.html", in_writing=True
+)

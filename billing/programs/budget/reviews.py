@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import pairwise
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 
 from accounts.customers.locks import locked
 from accounts.fees.operations import PREPAY_ACCOUNTS
 from accounts.ledger import operations as ledger
-from billing.programs.budget import amounts, estimating, queries
+from accounts.notices.models import Notice
+from accounts.notices.operations import Letter, send_all
+from billing.programs.budget import amounts, estimating, letters, queries
 from billing.programs.budget.models import BudgetAmount, BudgetPlan
-from billing.programs.budget.rules import Figure, Review
+from billing.programs.budget.rules import BUDGET_BILLING, Figure, Review
 from billing.programs.budget.settling import end_plan, to_balance
 from core.installation import current_rulebook
 from core.jobs import Job, Night
@@ -23,6 +26,7 @@ _Cause = BudgetAmount.Cause
 def _review_plans(night: Night) -> str:
     day = night.business_date
     ended = _end_prepaid(night.today)
+    _announce_method(day, night.today)
     due = queries.active_plans().filter(Q(renewal_date__lte=day) | Q(review_date__lte=day))
     ids = list(due.order_by("account").values_list("account", flat=True))
     changed = 0
@@ -46,6 +50,27 @@ def _end_prepaid(today: date) -> int:
                 ending, reason = BudgetPlan.Ending.PREPAY, "The account moved to prepay."
                 end_plan(plan=plan, ending=ending, reason=reason, today=today, by=None)
     return len(prepaid)
+
+
+def _announce_method(day: date, today: date) -> None:
+    """When the rulebook changes how amounts are worked out, tell those who joined before."""
+    versions = [v for v in current_rulebook().versions(BUDGET_BILLING) if v.effective <= day]
+    changes = [new for old, new in pairwise(versions) if new.amount != old.amount]
+    if not changes:
+        return
+    policy, kind = changes[-1], letters.NEW_METHOD
+    key = policy.effective.isoformat()
+    told = Notice.objects.filter(kind=kind.code, key=key, account=OuterRef("account"))
+    plans = queries.active_plans().filter(~Exists(told), start_date__lt=policy.effective)
+    send_all(
+        (
+            Letter(
+                account=id, kind=kind, key=key, context={"policy": policy}, clause=policy.citation
+            )
+            for id in plans.values_list("account", flat=True)
+        ),
+        today=today,
+    )
 
 
 def _review(plans: Sequence[BudgetPlan], day: date, today: date) -> int:
