@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from accounts.customers.views import account_link, find_account
 from billing.bills.models import Bill, BilledPeriod
 from billing.bills.queries import with_detail
+from billing.explaining.queries import explanations
 from billing.metering import registers
 from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
@@ -30,6 +31,7 @@ def detail(request: StaffRequest, bill_id: int) -> HttpResponse:
     context = {
         "bill": bill,
         "periods": [(period, _register_rows(period)) for period in bill.periods.all()],
+        "explanations": explanations(bill),
         "back": account_link(bill.account, "bills:account"),
     }
     return render(request, "billing/bill.html", context)

@@ -20,7 +20,7 @@ class _EmptyHiddenInput(forms.HiddenInput):
         return None
 
 
-class _CardForm(forms.Form):
+class CardForm(forms.Form):
     def __init__(self, data: Any, *, gateway: Gateway, today: date, **options: Any) -> None:
         super().__init__(data, **options)
         if gateway.code != demo_gateway.CODE:
@@ -39,7 +39,7 @@ class _CardForm(forms.Form):
         )
 
 
-class PayForm(_CardForm):
+class PayForm(CardForm):
     # Made when the form is shown, so that sending one form twice charges once.
     key = forms.UUIDField(initial=uuid4, widget=forms.HiddenInput)
     amount = MoneyField(widget=text_box("half", inputmode="decimal", autofocus=True))
@@ -51,7 +51,7 @@ class PayForm(_CardForm):
     )
 
 
-class EnrollForm(_CardForm):
+class EnrollForm(CardForm):
     authorized_by = forms.CharField(
         label="Cardholder who authorized it", max_length=MAX_NAME, widget=text_box(autofocus=True)
     )

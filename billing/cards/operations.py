@@ -33,6 +33,7 @@ CHANNELS = (
     Payment.Channel.PHONE,
     Payment.Channel.KIOSK,
     Payment.Channel.WEB,
+    Payment.Channel.GUEST,
 )
 _MAX_KEY = 150
 

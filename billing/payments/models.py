@@ -43,6 +43,8 @@ class Payment(models.Model):
         KIOSK = "kiosk", "Kiosk"
         PHONE = "phone", "Phone"
         WEB = "web", "Web"
+        # Anyone may be paying, so a decline is never held against the customer.
+        GUEST = "guest", "Web, not signed in"
         AUTOPAY = "autopay", "Autopay"
 
     class Purpose(models.TextChoices):

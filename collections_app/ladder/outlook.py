@@ -120,6 +120,13 @@ def next_steps(*, account: Account, today: date) -> Iterator[timeline.Step]:
             yield timeline.Step(each.day, what, each.charge or None, action.clause)
 
 
+def if_unpaid(account_id: int, *, today: date) -> Iterator[Planned]:
+    """What follows for all that is owed, due yet or not, if nothing is paid."""
+    case = deepcopy(case_of(account_id, today=today))
+    if case.unpaid:
+        yield from _forecast(current_rulebook(), case, _next_night(today), today + _HORIZON)
+
+
 def _next_night(today: date) -> date:
     has_run = Installation.objects.filter(jobs_through_date__gte=today).exists()
     return today + _DAY if has_run else today

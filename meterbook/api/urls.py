@@ -23,9 +23,11 @@ from billing.corrections import api as corrections
 from billing.counter import api as counter
 from billing.deposits import api as deposits
 from billing.dishonor import api as dishonors
+from billing.explaining import api as explaining
 from billing.meter_tests import api as meter_tests
 from billing.metering import api as metering
 from billing.metering.intervals import api as intervals
+from billing.metering.intervals import export_api
 from billing.metering.inventory import api as inventory
 from billing.moves import application_api, order_api, stop_api
 from billing.payments import api as payments
@@ -58,6 +60,7 @@ from engineering.orders import api as work_orders
 from engineering.sharing import api as sharing
 from meterbook.api import changes, imports, installation, quotes, search, timeline, views
 from meterbook.rehearsal import api as rehearsals
+from portal.access import api as portal_access
 
 # A prefix may be given twice, so that a higher layer can add actions to a lower one's records.
 _RESOURCES = (
@@ -95,6 +98,9 @@ _RESOURCES = (
     ("interval-days", intervals.IntervalDays),
     ("supplier-peaks", intervals.SupplierPeaks),
     ("bills", bills.Bills),
+    ("bills", explaining.BillExplanations),
+    ("services", export_api.ServiceUsageFiles),
+    ("portal-access", portal_access.PortalAccesses),
     ("corrections", corrections.Corrections),
     ("run-corrections", corrections.RunCorrections),
     ("run-correction-items", corrections.RunCorrectionItems),

@@ -36,7 +36,7 @@ def ensure_sign_ins() -> list[SignIn]:
                 "has_temporary_password": False,
             },
         )
-        password = _password(role)
+        password = password_for(role.value)
         # Setting it afresh would sign the visitor out.
         if not (user.password and user.check_password(password)):
             user.set_password(password)
@@ -45,8 +45,8 @@ def ensure_sign_ins() -> list[SignIn]:
     return sign_ins
 
 
-def _password(role: Role) -> str:
+def password_for(name: str) -> str:
     """It follows from the installation's secret key, so it can be shown again but is not stored."""
-    digest = salted_hmac("demo password", role.value, algorithm="sha256").digest()
+    digest = salted_hmac("demo password", name, algorithm="sha256").digest()
     letters = base64.b32encode(digest).decode().lower()
     return "-".join(letters[start : start + 4] for start in (0, 4, 8))

@@ -80,6 +80,7 @@ URL_MODULES = (
     "engineering.idle.urls",
     "engineering.motors.urls",
     "engineering.urls",
+    "portal.access.desk_urls",
     "meterbook.rehearsal.urls",
 )
 
@@ -185,6 +186,8 @@ ACCOUNT_ACTIONS = (
     Entry("Record a complaint", "complaints:receive", P.HANDLE_COMPLAINTS, "flag"),
     Entry("Apply for construction", "engineering:apply_for", P.APPLY_FOR_WORK, "pin"),
     Entry("Request a meter test", "meter_tests:request", P.CHARGE_FEES, "meter"),
+    Entry("Online access", "online:account", P.VIEW_ACCOUNTS, "key"),
+    Entry("Download usage", "meters:download", P.VIEW_ACCOUNTS, "download"),
 )
 
 ACCOUNT_TABS = (

@@ -27,6 +27,13 @@ def in_effect(today: date) -> QuerySet[Access]:
     )
 
 
+def for_staff(today: date) -> QuerySet[Access]:
+    """All of them, with `is_open`."""
+    usable = in_effect(today).filter(Q(sign_in__isnull=False) | Q(code_end_date__gt=today))
+    rows = Access.objects.annotate(is_open=Exists(usable.filter(id=OuterRef("id"))))
+    return rows.select_related("sign_in", "authorization", "given_by", "ended_by")
+
+
 def with_since(rows: QuerySet[_Row], account_field: str) -> QuerySet[_Row]:
     """Adds `since_date`: the day that the contract of any earlier holder of the account ended."""
     others = Contract.objects.filter(account=OuterRef(account_field), end_date__isnull=False)

@@ -19,6 +19,7 @@ from tests.support.correspondence import correspond
 from tests.support.counter import counter_pages
 from tests.support.disconnecting import cut_pages
 from tests.support.fees import fee_pages
+from tests.support.lines import line_pages
 from tests.support.meters import meter_pages
 from tests.support.moves import service_pages
 from tests.support.notifications import notification_pages
@@ -64,6 +65,8 @@ def test_a_page_takes_the_same_few_queries_whatever_its_size(api, office, billed
         budget_pages(office, "Text", f"budget-{number}")
     cut_pages("Text")
     work_order_pages(office, "Text")
+    for number in ("line", "other-line"):
+        line_pages(office, "Text", number)
     prepay_pages(office, "Text")
     for number in ("a", "b"):
         rate_change_pages(office.customer(number))

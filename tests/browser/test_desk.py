@@ -45,7 +45,7 @@ def site(live_server, office):
 
 
 def sign_in(page, site):
-    page.goto(site)
+    page.goto(f"{site}/desk/")
     page.get_by_label("Username").fill("morgan")
     page.get_by_label("Password").fill(PASSWORD)
     page.get_by_role("button", name="Sign in").click()
@@ -147,7 +147,7 @@ def test_every_page_passes_axe_and_fits_a_phone(site, office, page):
             problems[name] = found
 
     page.set_viewport_size(SIZES["phone"])
-    page.goto(site)
+    page.goto(f"{site}/desk/")
     check("sign-in")
     sign_in(page, site)
     for name, address in pages.items():

@@ -141,6 +141,14 @@ ALLOWED = (
     ({REPRESENTATIVE, CASHIER}, "engineering:pay"),
     ({REPRESENTATIVE, CLERK}, "engineering:refund"),
     (MANAGER_ONLY, "engineering:write_off"),
+    # Shared lines, generators, motors and idle facilities
+    (OFFICE, "idle:list idle:retirement motors:check sharing:line sharing:list"),
+    ({REPRESENTATIVE, ENGINEER}, "generators:describe"),
+    ({ENGINEER}, """
+        generators:approve idle:keep idle:notice idle:remove motors:add motors:remove
+        sharing:add_lot sharing:choose sharing:join sharing:remove sharing:set_use
+    """),
+    (MANAGER_ONLY, "sharing:bring_in"),
     # Send letters
     ({REPRESENTATIVE, CLERK}, """
         meter_tests:report notices:again notices:batch_pdf notices:mailed notices:start

@@ -1,9 +1,167 @@
-from tests.support.portal import url
+import re
+import time
+from datetime import timedelta
+
+import pytest
+from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
+from django.test import Client
+from django.urls import reverse
+
+from accounts.notices.models import Notice
+from core.staff.queries import staff
+from portal.colors import palette
+from portal.models import Access, SignIn
+from tests.support.office import PASSWORD
+from tests.support.portal import billed_twice, sign_in_for, signed_in, url
+
+pytestmark = pytest.mark.usefixtures("clock")
+NEW = "another long password"
 
 
-def test_a_customer_lands_on_their_account(customer):
-    assert customer.get("/").url == url("home", customer.account)
-    for name in ("home", "more"):
-        assert "1 Main St" in customer.get(url(name, customer.account)).text
-    for name in ("profile", "sign_in", "register", "second_factor_on"):
-        assert customer.get(url(name)).status_code == 200
+@pytest.fixture
+def proof(office):
+    billed_twice(office)
+    amount = office.last_bill().amount_due
+    return {"account_number": "1", "bill_date": "2026-02-20", "amount": f"${amount}"}
+
+
+def register(client, proof, email="Pat@Example.org", query=""):
+    return client.post(url("register") + query, {**proof, "email": email, "password": PASSWORD})
+
+
+def sign_in(email, password=PASSWORD, query=""):
+    client = Client()
+    return client, client.post(url("sign_in") + query, {"email": email, "password": password})
+
+
+def errors(response):
+    return dict(response.context["form"].errors)
+
+
+def test_a_bill_proves_the_account_and_the_customer_is_told_by_letter(client, proof):
+    assert "1 Main St" in client.get(register(client, proof).url).text
+    assert "pat@example.org" in Notice.objects.get(kind="portal-access").summary
+    other, response = sign_in("PAT@example.org", query="?next=//elsewhere.example/")
+    assert response.url == "/"
+    other.post(url("sign_out"))
+    assert other.get(url("profile")).status_code == 302
+
+
+def test_wrong_proof_reads_the_same_as_an_unknown_account_and_is_throttled(client, proof):
+    wrongs = ({"account_number": "404"}, {"amount": "0"}, {"bill_date": "2026-01-20"})
+    said = [errors(register(client, proof | wrong)) for wrong in wrongs]
+    assert said[0] == said[1] == said[2] != {}
+    assert set(errors(register(client, {"account_number": "1"}))) == {"bill_date", "amount"}
+    for cents in range(3):
+        register(Client(REMOTE_ADDR=f"10.0.0.{cents}"), proof | {"amount": f"1.0{cents}"})
+    assert "too many tries" in register(client, proof).text
+    assert not SignIn.objects.exists()
+
+
+def test_guessing_a_password_is_throttled_and_says_nothing_of_the_email(customer):
+    email = customer.sign_in.email
+    assert errors(sign_in(email, "wrong")[1]) == errors(sign_in("no@example.org")[1])
+    for _ in range(4):
+        sign_in(email, "wrong")
+    assert "too many tries" in sign_in(email)[1].text
+
+
+def test_a_taken_email_is_not_taken_over(client, proof, office):
+    holder = sign_in_for(office.customer("2"), email="pat@example.org")
+    assert set(errors(register(client, proof))) == {"email"}
+    assert holder.accesses.count() == 1
+
+
+def test_one_sign_in_holds_several_accounts(proof, office):
+    client = signed_in(office.customer("2"))
+    for _ in "12":
+        client.post(url("add_account"), proof)
+    page = client.get(url("profile")).text
+    assert ("1 Main St" in page, "2 Main St" in page, Access.objects.count()) == (True, True, 2)
+
+
+def test_after_a_revocation_only_a_code_lets_anyone_in(client, proof, office):
+    home, desk = register(client, proof).url, Client()
+    access = Access.objects.get()
+    desk.force_login(office.staff("representative"))
+    assert "pat@example.org" in desk.get(reverse("online:account", args=[access.account_id])).text
+    desk.post(reverse("online:revoke", args=[access.account_id, access.id]), {"reason": "An ex"})
+    assert client.get(home).status_code == 404
+    assert "needs an access code" in register(Client(), proof, "ex@example.org").text
+    given = desk.post(
+        reverse("online:give_code", args=[access.account_id]), {"authorization": "customer"}
+    )
+    code = {"account_number": "1", "code": given.context["code"].lower().replace("-", " ")}
+    assert register(Client(), code, query="?code").url == home
+    assert "does not match" in register(Client(), code, "ex@example.org", "?code").text
+
+
+def test_a_reset_link_works_once_and_ends_every_session(customer, client, settings, mailoutbox):
+    settings.METERBOOK_SENDS_EMAIL = True
+    for email in (customer.sign_in.email, "no@example.org"):
+        assert "on its way" in client.post(url("reset"), {"email": email}, follow=True).text
+    (message,) = mailoutbox
+    link = re.search(r"http://testserver(\S+)", message.body)[1]
+    assert set(errors(client.post(link, {"password": "short"}))) == {"password"}
+    assert client.post(link, {"password": NEW}).status_code == 302
+    assert client.get(link).status_code == 404
+    assert customer.get(url("profile")).status_code == 302
+    assert sign_in(customer.sign_in.email, NEW)[1].url == "/"
+
+
+def test_without_email_a_bill_resets_the_password_for_that_account_alone(client, proof, office):
+    other = office.customer("2")
+    sign_in_for(other, email="other@example.org")
+    sign_in_for(office.last_bill().account, other, email="pat@example.org")
+    reset = {**proof, "password": NEW}
+    assert "email" in errors(client.post(url("reset"), reset | {"email": "other@example.org"}))
+    client.post(url("reset"), reset | {"email": "pat@example.org"})
+    page = sign_in("pat@example.org", NEW)[0].get(url("profile")).text
+    assert ("1 Main St" in page, "2 Main St" in page) == (True, False)
+
+
+def test_a_second_factor_is_asked_for_and_each_code_works_once(customer, clock):
+    secret = customer.get(url("second_factor_on")).context["secret"].replace(" ", "")
+
+    def code():
+        return format_hotp_value(hotp_value(secret, int(time.time()) // 30))
+
+    def gets_in(code):
+        client, response = sign_in(customer.sign_in.email)
+        assert client.get(url("profile")).status_code == 302
+        client.post(response.url, {"code": code})
+        return client.get(url("profile")).status_code == 200
+
+    turned_on = customer.post(url("second_factor_on"), {"code": code(), "current": PASSWORD})
+    recovery = turned_on.context["codes"][0]
+    clock.shift(timedelta(minutes=2))
+    tries = ("nonsense", code(), code(), recovery, recovery)
+    assert [gets_in(each) for each in tries] == [False, True, False, True, False]
+    assert not staff().exists()
+
+
+def test_an_idle_session_ends(customer, clock, settings):
+    settings.METERBOOK_IDLE_MINUTES = 30
+    clock.shift(timedelta(minutes=31))
+    assert customer.get(url("profile")).status_code == 302
+
+
+def test_the_language_switch_changes_the_portal_and_not_the_desk(office, client):
+    client.post(url("language"), {"language": "es", "next": "/"})
+    assert '<html lang="es">' in client.get("/").text
+    assert "This field is required" in client.post("/desk/sign-in/", {}).text
+
+
+@pytest.mark.parametrize(
+    "color", ["#ffffff", "#ffff00", "#00ff00", "#777777", "#14566b", "#000000"]
+)
+def test_any_color_becomes_one_that_can_be_read(color):
+    def light(text):
+        parts = [part / 255 for part in bytes.fromhex(text[1:])]
+        linear = [p / 12.92 if p <= 0.04045 else ((p + 0.055) / 1.055) ** 2.4 for p in parts]
+        return 0.05 + sum(p * w for p, w in zip(linear, (0.2126, 0.7152, 0.0722), strict=True))
+
+    colors = palette(color)
+    for ground in ("#ffffff", "#f4f6f7", colors["accent-soft"]):
+        assert light(ground) / light(colors["accent"]) >= 4.5
+    assert (colors["accent"] == color) == (color in ("#14566b", "#000000"))

@@ -21,6 +21,7 @@ from tests.support.corrections import correction_pages
 from tests.support.correspondence import correspond
 from tests.support.counter import counter_pages
 from tests.support.disconnecting import cut_pages
+from tests.support.lines import line_pages
 from tests.support.meters import meter_pages
 from tests.support.moves import service_pages
 from tests.support.office import as_csv, day
@@ -105,6 +106,7 @@ def every_page(office):
         **budget_pages(office, HOSTILE),
         **cut_pages(HOSTILE),
         **work_order_pages(office, HOSTILE),
+        **line_pages(office, HOSTILE),
         **prepay_pages(office, HOSTILE),
         "account": url("desk:account", account.id),
         "account-held": url("desk:account", held),

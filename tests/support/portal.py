@@ -1,10 +1,13 @@
 """Customers of the portal, for tests."""
 
-from django.test import Client
-from django.urls import reverse
+from importlib import import_module
 
-from portal.access import sessions
+from django.test import Client
+from django.urls import URLResolver, reverse
+
+from portal.access import operations, sessions
 from portal.models import Access, SignIn
+from portal.signin.operations import RESET_TOKENS
 from tests.support.office import PASSWORD, TODAY
 
 
@@ -36,3 +39,54 @@ def signed_in(*accounts, **details):
     sessions.remember(session, client.sign_in)
     session.save()
     return client
+
+
+def online_pages(account, text):
+    """The desk's pages about the portal, for its walks."""
+    ended, access = (sign_in_for(account).accesses.get() for _ in "12")
+    operations.end_access(access=ended, reason=text, today=TODAY)
+    operations.give_code(account=account, today=TODAY)
+    return {
+        "online-access": reverse("online:account", args=[account.id]),
+        "online-code": reverse("online:give_code", args=[account.id]),
+        "online-revoke": reverse("online:revoke", args=[account.id, access.id]),
+        "usage-download": reverse("meters:download", args=[account.id]),
+    }
+
+
+def routes(patterns=None):
+    """Each portal URL's name, the names of its arguments, and its view."""
+    for pattern in import_module("portal.urls").urlpatterns if patterns is None else patterns:
+        if isinstance(pattern, URLResolver):
+            assert not pattern.pattern.converters, "Put arguments in each path, not in include()."
+            yield from routes(pattern.url_patterns)
+        else:
+            yield pattern.name, list(pattern.pattern.regex.groupindex), pattern.callback
+
+
+def address(name, arguments, identifiers):
+    missing = set(arguments) - identifiers.keys()
+    assert not missing, f"For portal:{name}, make a row in furnish() and name it {missing}."
+    return reverse(f"portal:{name}", kwargs={each: identifiers[each] for each in arguments})
+
+
+def billed_twice(office, number="1", **columns):
+    """900 kWh in 31 days on the January bill, then 1,200 in 31 on February's."""
+    account = office.customer(number, **columns)
+    for month, kwh in ((1, "900"), (2, "2100")):
+        office.read(f"M{number}", f"2026-0{month}-16", kwh=kwh, kw="4")
+        office.bill(f"2026-0{month}-20")
+    return account
+
+
+def furnish(office, account):
+    """Gives a billed account one of everything that a portal URL can name, by argument name."""
+    sign_in = sign_in_for(account)
+    return {
+        "account_id": account.id,
+        "bill_id": office.last_bill(account.number).id,
+        "payment_id": office.pay(account.number, "20.00", "2026-02-20").id,
+        "service_id": account.services.earliest("id").id,
+        "sign_in_id": sign_in.id,
+        "token": RESET_TOKENS.make_token(sign_in),
+    }

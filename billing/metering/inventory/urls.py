@@ -1,5 +1,6 @@
 from django.urls import path
 
+from billing.metering.intervals import export_views
 from billing.metering.intervals import views as intervals
 from billing.metering.inventory import views
 
@@ -8,6 +9,7 @@ _INSTALLATION = "meters/installations/<int:installation_id>"
 app_name = "meters"
 urlpatterns = [
     path("meters/", views.listing, name="list"),
+    path("accounts/<int:account_id>/usage/", export_views.download, name="download"),
     path("meters/new/", views.add, name="add"),
     path("meters/supplier-peaks/", intervals.peaks, name="peaks"),
     path("meters/supplier-peaks/new/", intervals.enter_peak, name="enter_peak"),

@@ -29,6 +29,7 @@ from meterbook.demo.scenes.prepay import Prepay
 from meterbook.demo.scenes.rate_changes import RateChanges
 from meterbook.demo.scenes.routine_reviews import RoutineReviews
 from meterbook.demo.scenes.sample_prices import SamplePrices
+from meterbook.demo.scenes.shared_line import SharedLine
 from meterbook.demo.scenes.summary_bill import SummaryBill
 from meterbook.demo.scenes.tour import Tour
 from meterbook.demo.scenes.weather import Forecasts
@@ -62,6 +63,7 @@ SCENES: tuple[type[Scene], ...] = (
     Prepay,
     Disconnections,
     Notifications,
+    SharedLine,
     # Scenes above act during the day; scenes below see what the night's jobs did.
     NightlyJobs,
     RoutineReviews,

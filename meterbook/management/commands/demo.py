@@ -16,6 +16,7 @@ from meterbook import environment, wiring
 from meterbook.demo import storage
 from meterbook.demo.operations import Demo, make_demo, resume_demo
 from meterbook.demo.planning import plan_for
+from meterbook.demo.scenes.portal import customer_sign_ins
 from meterbook.demo.storage import Bookmark
 from meterbook.demo.world import history_before
 from meterbook.management.base import MeterbookCommand, port_number
@@ -69,7 +70,15 @@ class Command(MeterbookCommand):
 
         def announce(address: str | None) -> None:
             if options["json"]:
-                data = {"address": address, "home": str(home.path), "utility": utility}
+                data: dict[str, Any] = {
+                    "address": address,
+                    "home": str(home.path),
+                    "utility": utility,
+                }
+                data["customer_sign_ins"] = [
+                    {"role": who, "email": email, "password": password}
+                    for who, email, password in customer_sign_ins()
+                ]
                 self.stdout.write(json.dumps(data | asdict(demo), default=str))
             else:
                 self.stdout.write(_welcome(demo, utility, address))
@@ -150,6 +159,10 @@ def _welcome(demo: Demo, utility: str, address: str | None) -> str:
         f"  {'Sign in as':18}Password",
         *(f"  {sign_in.username:18}{sign_in.password}" for sign_in in demo.sign_ins),
         "",
+        f"  {'In the portal':24}{'Sign in as':26}Password",
+        *(f"  {who:24}{email:26}{password}" for who, email, password in customer_sign_ins()),
+        "",
+        f"The customer portal is at {address}/\n"
         f"Open {address}/desk/ (the manager may do everything). Press Ctrl-C to stop."
         if address
         else "Run `meterbook demo` to serve it.",

@@ -1,0 +1,15 @@
+from django.urls import path
+
+from portal.paying import autopay, views
+
+_PAY = "accounts/<int:account_id>/pay"
+
+urlpatterns = [
+    path("pay/", views.guest, name="guest"),
+    path("pay/sent/", views.guest_done, name="guest_done"),
+    path(f"{_PAY}/", views.pay, name="pay"),
+    path(f"{_PAY}/autopay/", autopay.show, name="autopay"),
+    path(f"{_PAY}/autopay/start/", autopay.start, name="start_autopay"),
+    path(f"{_PAY}/autopay/limit/", autopay.limit, name="autopay_limit"),
+    path(f"{_PAY}/autopay/stop/", autopay.stop, name="stop_autopay"),
+]

@@ -1,0 +1,71 @@
+import pytest
+import time_machine
+from axe_playwright_python.base import AXE_SCRIPT
+from playwright.sync_api import expect
+
+from billing.models import Payment
+from tests.browser.test_desk import FIND_PROBLEMS, SIZES, SWAP_IN, WCAG
+from tests.support import bank, intervals
+from tests.support.office import PASSWORD
+from tests.support.portal import address, billed_twice, furnish, routes, url
+
+NOT_PAGES = {"theme", "bill_pdf"}
+
+
+@pytest.fixture
+def account(live_server, office):
+    with time_machine.travel("2026-02-25 19:00 +0000"):
+        bank.set_up()
+        yield billed_twice(office)
+
+
+def register_and_pay(page, site, bill, email):
+    page.goto(site)
+    page.get_by_role("link", name="Register").click()
+    page.get_by_label("Account number").fill("1")
+    page.get_by_label("Statement date").fill("2026-02-20")
+    page.get_by_label("Amount due").fill(str(bill.amount_due))
+    page.get_by_label("Email").fill(email)
+    page.get_by_label("Choose a password").fill(PASSWORD)
+    page.get_by_role("button", name="Register").click()
+    page.get_by_role("link", name="See why").click()
+    expect(page.get_by_text("You used 38.7 kWh a day, up from 29.")).to_be_visible()
+    page.get_by_role("link", name="Make a payment").click()
+    page.get_by_label("Amount").fill("25")
+    page.get_by_label("Name on the bank account").fill("Pat Doe")
+    page.get_by_label("Routing number").fill(bank.ROUTING)
+    for box in page.get_by_label("Bank account number").all():
+        box.fill("55501234")
+    page.get_by_role("button", name="Pay now").click()
+    expect(page.get_by_text("Your payment is on your account")).to_be_visible()
+
+
+def test_a_customer_registers_understands_a_bill_and_pays_with_no_javascript(
+    browser, page, live_server, office, account
+):
+    for size, viewport in SIZES.items():
+        with browser.new_context(viewport=viewport, java_script_enabled=False) as context:
+            tab = context.new_page()
+            register_and_pay(tab, live_server.url, office.last_bill(), f"{size}@example.org")
+            page.context.add_cookies(context.cookies())
+    assert [payment.amount for payment in Payment.objects.all()] == [25, 25]
+
+    bank.enroll(account)
+    office.load("intervals", intervals.rows("2026-02-17", "2026-02-19", meter="M1"))
+    identifiers, usage = furnish(office, account), url("usage", account)
+    pages = [address(name, its, identifiers) for name, its, _ in routes() if name not in NOT_PAGES]
+    pages += [f"{usage}?by=day", f"{usage}?by=interval", url("home", 0)]
+    problems, is_loaded = [], False
+    for path in pages:
+        # A route that answers only a POST, or with a file, has no page to check.
+        answer = page.request.head(live_server.url + path)
+        if answer.status == 405 or "html" not in answer.headers["content-type"]:
+            continue
+        if not (is_loaded and page.evaluate(SWAP_IN, path)):
+            page.goto(live_server.url + path)
+            page.evaluate(AXE_SCRIPT)
+            is_loaded = True
+        for size, viewport in SIZES.items():
+            page.set_viewport_size(viewport)
+            problems += [(path, size, each) for each in page.evaluate(FIND_PROBLEMS, WCAG)]
+    assert problems == []
