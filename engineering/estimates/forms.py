@@ -78,6 +78,7 @@ class EstimateForm(CostsForm):
     waives_advance = forms.BooleanField(
         label="Waive the advance: the discount would refund all of it", required=False
     )
+    is_free = forms.BooleanField(label="There is nothing to charge for this work", required=False)
     existing_construction = choice("Construction now", WorkOrder.Construction, required=False)
     existing_phase = choice("Phase now", PHASES, required=False)
     existing_feet = NumberField(label="Feet now", required=False)
@@ -111,7 +112,7 @@ class EstimateForm(CostsForm):
             )
 
     def general(self) -> list[forms.BoundField]:
-        names = ("method", "adverse_per_foot", "waives_advance", "is_customers_hazard")
+        names = ("method", "adverse_per_foot", "waives_advance", "is_customers_hazard", "is_free")
         return [self[name] for name in names if name in self.fields]
 
     def existing(self) -> list[forms.BoundField]:

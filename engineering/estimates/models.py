@@ -9,6 +9,7 @@ from accounts.notices.models import Notice
 from core.db import append_only, money_field, quantity_field, undeletable
 from engineering.estimates.lines import Category, Line
 from engineering.orders.models import WorkOrder
+from engineering.orders.rules import Method
 
 
 class Estimate(models.Model):
@@ -55,6 +56,10 @@ class Estimate(models.Model):
     @property
     def title(self) -> str:
         return "Final cost" if self.status == self.Status.ACTUAL else f"Estimate {self.version}"
+
+    @property
+    def is_from_costs(self) -> bool:
+        return self.request["method"] == Method.COSTS and bool(self.request["items"])
 
     @property
     def contribution(self) -> Decimal:

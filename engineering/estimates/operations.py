@@ -69,7 +69,7 @@ def issue_estimate(
                 "order": order,
                 "estimate": estimate,
                 "needed": [each.rule for each in requirements(order) if not each.clearance],
-                "settles": rule.settles if request.method == "costs" else "no",
+                "settles": rule.settles if estimate.is_from_costs else "no",
                 "changes_cost_extra": policy_of(order).design_changes_cost_extra,
                 "to_pay": _left_to_pay(order, estimate),
             },

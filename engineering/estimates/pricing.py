@@ -43,6 +43,8 @@ class Request(Value):
     extras: Annotated[dict[str, _Quantity], Field(max_length=100)] = {}
     adverse_per_foot: Money = ZERO
     waives_advance: bool = False
+    # Said outright, so that an empty form is never issued by mistake.
+    is_free: bool = False
     # What a modification replaces.
     existing_construction: Construction = "overhead"
     existing_phase: Phase = 1
@@ -95,8 +97,12 @@ def price(request: Request, design: Design, rule: KindRule, prices: PriceList | 
             raise Refusal("The rulebook has no price list in force.", field="method")
         _from_list(priced, request, design, prices, is_advance)
     priced.lines += cost_lines(request, rule)
+    if request.is_free:
+        if priced.total:
+            raise Refusal(f"This work comes to {dollars(priced.total)}.", field="is_free")
+        priced.lines.append(_flat(Category.EXTRA, "No charge for this work", ZERO, rule.source))
     if not priced.lines:
-        raise Refusal("There is nothing to price. Add an item, or give the design its lengths.")
+        raise Refusal("There is nothing to price. Add an item, or say that the work is free.")
     if request.waives_advance:
         if not (prices and prices.advance_waiver and priced.refundable):
             raise Refusal(

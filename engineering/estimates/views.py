@@ -20,7 +20,7 @@ from engineering.orders.queries import policy_of, rule_of
 
 @requires(Permission.ENGINEER_WORK)
 def estimate(request: StaffRequest, order_id: int) -> HttpResponse:
-    """It starts from the last version, and can be priced any number of times before it is issued."""
+    """It starts from the last version, and can be priced again and again before it is issued."""
     order, today, priced = find_order(order_id), clock.today(), None
     last = order.estimates.order_by("version").last()
     start = last.request if last else {"overhead_percent": policy_of(order).overhead_percent}

@@ -34,8 +34,7 @@ STATEMENT = Kind("construction-cost", "Final cost of construction", "print/lette
 def is_settled_at_cost(order: WorkOrder) -> bool:
     """A price from the list is firm."""
     accepted = order.estimates.filter(status=Estimate.Status.ACCEPTED).first()
-    is_from_costs = accepted is not None and accepted.request["method"] == Method.COSTS
-    return is_from_costs and rule_of(order).settles != "no"
+    return accepted is not None and accepted.is_from_costs and rule_of(order).settles != "no"
 
 
 def settle_by(order: WorkOrder) -> date | None:

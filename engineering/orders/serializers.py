@@ -146,6 +146,7 @@ class NewEstimate(WorkCosts):
     extras = serializers.DictField(child=Quantity(decimal_places=3), required=False)
     adverse_per_foot = Money(required=False)
     waives_advance = _flag()
+    is_free = _flag(help_text="For an estimate with nothing to charge.")
     existing_construction = serializers.ChoiceField(WorkOrder.Construction.choices, required=False)
     existing_phase = _whole()
     existing_feet = _whole()
