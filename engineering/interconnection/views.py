@@ -17,8 +17,8 @@ from core.web.pages import form_page, posted
 from engineering.interconnection import operations, rules
 from engineering.interconnection.models import Generator
 from engineering.orders.models import WorkOrder
+from engineering.orders.pages import order_link
 from engineering.orders.stages import Kind
-from engineering.sharing.views import order_link
 
 
 class _GeneratorForm(forms.Form):

@@ -17,8 +17,8 @@ from core.web.pages import form_page, posted
 from engineering.motors import operations, rules
 from engineering.motors.models import Motor
 from engineering.orders.models import WorkOrder
+from engineering.orders.pages import order_link
 from engineering.orders.stages import Kind
-from engineering.sharing.views import order_link
 from engineering.tabs import office_tabs
 
 _WITH_LOADS = (Kind.EXTENSION, Kind.UPGRADE, Kind.TEMPORARY)

@@ -99,7 +99,7 @@ def stakes_of(paid_lines: Sequence[PaidLine]) -> dict[int, list[Stake]]:
         if holder.order:
             # A payment that has since bounced was never paid.
             own = money[holder.order.id]
-            paid = min(max(paid - own.due, ZERO), own.advance_paid)
+            paid = min(paid, own.advance_paid)
             room = own.advance_paid - own.returned - discounted
         left = max(min(paid - refunded - discounted, room), ZERO)
         assert holder.account

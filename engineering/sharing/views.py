@@ -17,6 +17,7 @@ from core.staff.access import StaffRequest, requires
 from core.web.forms import refusals_on
 from core.web.pages import Link, form_page, paged, posted
 from engineering.orders.models import WorkOrder
+from engineering.orders.pages import order_link
 from engineering.orders.stages import Stage
 from engineering.sharing import lines, queries, rules, taps
 from engineering.sharing.drawing import Drawing, Figure, draw
@@ -188,10 +189,6 @@ def order_panel(*, request: StaffRequest, order: WorkOrder, today: date) -> dict
     elif nearby := list(_candidates(order, today)[:_SUGGESTIONS]):
         panel["nearby"] = nearby
     return panel
-
-
-def order_link(order: WorkOrder) -> Link:
-    return Link(str(order), reverse("engineering:order", args=[order.id]))
 
 
 def _line_link(line: PaidLine) -> Link:
