@@ -50,11 +50,11 @@ class _KeyForm(forms.Form):
         help_text="Empty for never.",
     )
     account_number = forms.CharField(
-        label="Only the customer with account",
+        label="One customer's account",
         max_length=40,
         required=False,
         widget=text_box("half"),
-        help_text="It then reaches that customer's accounts, and no others.",
+        help_text="Give a number to limit the key to that customer's accounts.",
     )
     is_read_only = forms.BooleanField(label="It may read, but change nothing", required=False)
     permissions = forms.MultipleChoiceField(

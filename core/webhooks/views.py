@@ -33,7 +33,7 @@ class _WebhookForm(forms.Form):
         label="Address",
         max_length=MAX_URL,
         widget=text_box(inputmode="url"),
-        help_text="Such as https://example.org/meterbook. It is sent ids, and no names.",
+        help_text="Such as https://example.org/meterbook.",
     )
     event_types = forms.MultipleChoiceField(
         label="Events",

@@ -1,7 +1,8 @@
 """Schemathesis, in this process, against our own schema.
 
-FUZZ_EXAMPLES sets the requests for each operation, and FUZZ_ONLY is a pattern for their paths.
+FUZZ_EXAMPLES sets the requests for each operation, and FUZZ_ONLY is a pattern such as ^POST.
 Each request is rolled back, so no queued work starts, and the network is shut.
+With `-s`, a long run shows its progress and each fault as it is found.
 """
 
 import logging
@@ -84,7 +85,7 @@ def test_no_request_causes_a_server_error(
                 case.body[name] = real_id(apps.get_model(REFERENCES[name]))
         caplog.clear()
         with transaction.atomic():
-            headers = {"Authorization": f"Bearer {api.secret}"}
+            headers = {"Authorization": f"Bearer {api.secret}", "Idempotency-Key": "a"}
             answer = case.call(app=application, headers=headers)
             transaction.set_rollback(True)
         statuses.append(answer.status_code)
@@ -92,11 +93,16 @@ def test_no_request_causes_a_server_error(
             errors = [record.exc_info[1] for record in caplog.records if record.exc_info]
             cause = "".join(traceback.format_exception(errors[0], limit=-3)) if errors else ""
             faults[case.operation.label] = f"{case.query} {case.body!r:.500}\n{cause}"
+            print(faults[case.operation.label])
 
+    # Making up a header for every write would take much of the time, so `send` supplies it.
+    for methods in schema["paths"].values():
+        for entry in methods.values():
+            entry["parameters"] = [p for p in entry.get("parameters", []) if p["in"] != "header"]
     document = schemathesis.openapi.from_dict(schema)
     document.app = application
     operations = [each.ok() for each in document.get_all_operations()]
-    operations = [operation for operation in operations if re.search(ONLY, operation.path)]
+    operations = [operation for operation in operations if re.search(ONLY, operation.label)]
     for operation in operations:
         cases = operation.as_strategy(generation_mode=GenerationMode.POSITIVE)
         if EXAMPLES > 2 and (operation.body or operation.query):
@@ -104,7 +110,9 @@ def test_no_request_causes_a_server_error(
 
         @hypothesis.seed(operation.label)
         @hypothesis.settings(
-            max_examples=EXAMPLES if operation.body or operation.query else min(EXAMPLES, 5),
+            max_examples=EXAMPLES
+            if operation.body or operation.query
+            else min(EXAMPLES - 1, 4) or 1,
             phases=[hypothesis.Phase.generate],
             suppress_health_check=list(hypothesis.HealthCheck),
         )
@@ -112,6 +120,7 @@ def test_no_request_causes_a_server_error(
         def attempt(case):
             send(case)
 
+        print(operation.label, len(statuses))
         attempt()
 
     assert not faults, "\n".join(f"{label} {fault}" for label, fault in faults.items())

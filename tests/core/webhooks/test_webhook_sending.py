@@ -3,6 +3,7 @@
 import json
 import re
 import socket
+import ssl
 import threading
 import time
 from datetime import date, timedelta
@@ -10,6 +11,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.utils import timezone
 
 from core.events.operations import Fact, publish
@@ -166,6 +170,36 @@ def test_a_name_is_looked_up_once_and_each_address_checked(receiver, monkeypatch
     assert WebhookDelivery.objects.get().attempts[0]["result"].startswith(result)
     hosts = [headers["Host"] for headers, _ in receiver.heard]
     assert hosts == ([f"receiver.test:{receiver.server_port}"] if len(answers) == 1 else [])
+
+
+def self_signed(host, file):
+    key, now = Ed25519PrivateKey.generate(), timezone.now()
+    name = x509.Name.from_rfc4514_string(f"CN={host}")
+    days = (now - timedelta(days=1), now + timedelta(days=1))
+    draft = x509.CertificateBuilder(name, name, key.public_key(), 1, *days)
+    draft = draft.add_extension(x509.SubjectAlternativeName([x509.DNSName(host)]), critical=False)
+    pem, plain = serialization.Encoding.PEM, serialization.NoEncryption()
+    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, plain)
+    file.write_bytes(draft.sign(key, None).public_bytes(pem) + private)
+    return file
+
+
+def test_https_checks_the_certificate_against_the_name(receiver, monkeypatch, tmp_path):
+    file = self_signed("receiver.test", tmp_path / "receiver.pem")
+    serving = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    serving.load_cert_chain(file)
+    accept, real = receiver.get_request, socket.getaddrinfo
+    receiver.get_request = lambda: (serving.wrap_socket(accept()[0], server_side=True), ("", 0))
+    monkeypatch.setattr(socket, "getaddrinfo", lambda _, *a, **k: real("127.0.0.1", *a, **k))
+    monkeypatch.setenv("SSL_CERT_FILE", str(file))
+    monkeypatch.setattr(transport, "_tls", transport._tls.__wrapped__)
+    for host in ("receiver.test", "another.test"):
+        add(f"https://{host}:{receiver.server_port}/")
+    happen()
+    send()
+    right, wrong = (each.attempts[0]["result"] for each in WebhookDelivery.objects.order_by("id"))
+    assert (right, len(receiver.heard)) == ("It answered 204.", 1)
+    assert "certificate was not accepted" in wrong
 
 
 def test_nothing_is_sent_once_its_network_is_no_longer_allowed(receiver, settings):
