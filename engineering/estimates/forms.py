@@ -62,7 +62,7 @@ class CostsForm(Trimmed):
             "price": NumberField(label="Price"),
             "is_service_only": forms.BooleanField(label="Service only"),
         }
-        row["category"].initial = COSTS[n] if n < len(COSTS) else Category.MATERIAL
+        row["category"].initial = COSTS[n] if n < 3 else Category.MATERIAL
         for name, field in row.items():
             field.required = False
             field.label = f"{field.label}, row {n + 1}"

@@ -91,6 +91,8 @@ def price(request: Request, design: Design, rule: KindRule, prices: PriceList | 
     if request.method not in rule.methods:
         ways = " or ".join(rule.methods)
         raise Refusal(f"This kind of work is priced by {ways} ({rule.source}).", field="method")
+    if request.adverse_per_foot and request.method is not Method.PRICE_LIST:
+        raise Refusal("This goes only with a price from the list.", field="adverse_per_foot")
     priced, is_advance = Priced(), request.method in rule.refundable
     if request.method is not Method.COSTS or request.extras:
         if prices is None:
@@ -148,6 +150,7 @@ def _from_list(
 ) -> None:
     if request.method is Method.MODIFICATION:
         _modification(priced, request, design.span, prices)
+        _drop(priced, design, prices)
     elif request.method is Method.PRICE_LIST:
         if design.span:
             priced.lines += prices.price(design.span, is_refundable=is_advance)

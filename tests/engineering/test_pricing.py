@@ -142,6 +142,7 @@ def test_an_estimate_follows_the_tariff(kind, design, request_, total, refundabl
         ("extension", {"extras": {"moat": 1}}, "no “moat”"),
         ("extension", {"extras": {"anchor": "1.5"}}, "whole number"),
         ("extension", {"is_free": True}, "comes to"),
+        ("relocation", {"adverse_per_foot": 1}, "only with a price from the list"),
         ("relocation", {"existing_feet": 10}, "average age"),
     ],
 )
