@@ -17,7 +17,6 @@ from billing.terms.operations import amend_terms
 from core.errors import Refusal
 from core.installation import current_rulebook
 from core.models import User
-from core.periods import spoken
 
 
 def bill_up_to(account: Account, today: date, by: User | None) -> None:
@@ -27,7 +26,7 @@ def bill_up_to(account: Account, today: date, by: User | None) -> None:
     due = [facts for facts in services if facts.billed_to < min(facts.end_date or today, today)]
     if not due:
         return
-    unread = Refusal(f"It needs a meter read dated {spoken(today)}, to bill the use until then.")
+    unread = Refusal("It needs a meter read from the same day, to bill the use until then.")
     if not all(facts.end_date or accruing.has_data_for(facts, today) for facts in due):
         raise unread
     final = final_occasion(rulebook, account.cycle, end_date=today, today=today)

@@ -12,6 +12,7 @@ from accounts.ledger.queries import deferred, deposit_held
 from accounts.restrictions import queries as restrictions
 from accounts.restrictions.models import Restriction
 from accounts.services.models import Service, Shutoff
+from billing.programs.budget.rules import PLAN as BUDGET
 from billing.programs.prepay import queries, rules
 from billing.programs.prepay.models import PrepayEnrollment
 from billing.programs.prepay.rules import Condition
@@ -48,8 +49,8 @@ def of_services(account_id: int, today: date) -> list[Condition]:
 
 
 def to_join(account_id: int, today: date) -> list[Condition]:
-    plans = {plan for _, plan in deferred([account_id])} - {rules.TAKEN, rules.DEBT}
-    text = "End its budget plan or payment agreement first." if plans else "It is on no other plan."
+    plans = {plan for _, plan in deferred([account_id])} - {rules.TAKEN, rules.DEBT, BUDGET}
+    text = "End its payment agreement first." if plans else "It has no payment agreement."
     return [*of_services(account_id, today), Condition(text, not plans)]
 
 

@@ -18,6 +18,8 @@ from accounts.ledger.queries import deposit_held
 from accounts.notices.operations import hand_over, send
 from accounts.restrictions.operations import lift
 from accounts.services.power import shutoffs_on
+from billing.programs.budget.queries import active_plans
+from billing.programs.budget.settling import end_plan
 from billing.programs.prepay import changeover, conditions, debts, letters, power, queries, rules
 from billing.programs.prepay.models import PrepayEnrollment
 from billing.programs.prepay.queries import Status
@@ -200,6 +202,9 @@ def _start(enrollment: PrepayEnrollment, today: date, by: User | None) -> None:
             raise Refusal("It starts once the power is back on.")
         if not enrollment.signer and not changeover.reports_daily(account.id, today):
             raise Refusal("It needs a meter that reports every day.")
+        for plan in active_plans().filter(account=account):
+            why = "The account moved to prepay."
+            end_plan(plan=plan, ending=plan.Ending.PREPAY, reason=why, today=today, by=by)
         changeover.bill_up_to(account, today, by)
         if policy.fee and not enrollment.required_because:
             key = f"{enrollment.subject}:start"

@@ -34,7 +34,7 @@ _ENDINGS = {
 
 
 class _AgreementForm(forms.Form):
-    signer = forms.ChoiceField(label="Signed by")
+    signer = forms.ChoiceField()
     arrangement = reason_field(
         "Reason to carry what is owed onto prepay",
         required=False,

@@ -169,7 +169,7 @@ def test_three_tampering_offenses_on_any_of_a_customers_accounts(office):
     assert (balance(first), balance(second)) == (750 + 180, 1000 + 1000)
     assert kinds(first, date(2027, 6, 1)) == {"prepay_required", "service_denied"}
     assert kinds(first, date(2027, 6, 2)) == {"prepay_required"}
-    assert "$930.00 is due now" in Notice.objects.get(account=first).body
+    assert "$930.00 is due now" in Notice.objects.get(account=first, kind="tampering").body
     prepay = first.customer.restrictions.first()
     with pytest.raises(Refusal, match="permanent"):
         lift(restriction=prepay, reason="Asked", today=DAY, by=office.staff("representative"))
