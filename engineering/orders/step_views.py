@@ -1,5 +1,6 @@
 """One form for each step of an order."""
 
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -132,8 +133,8 @@ def energize(request: StaffRequest, order_id: int) -> HttpResponse:
 
 @requires(Permission.ENGINEER_WORK)
 def cancel(request: StaffRequest, order_id: int) -> HttpResponse:
-    def cancel_order(**details: Any) -> None:
-        operations.cancel_work_order(**details | {"spent": details["spent"] or ZERO})
+    def cancel_order(*, spent: Decimal | None, **details: Any) -> None:
+        operations.cancel_work_order(spent=spent or ZERO, **details)
 
     intro = "Fees are kept. The rest of what was paid goes to the refunds queue."
     page = {"title": "Cancel the order", "intro": intro, "submit": "Cancel it", "danger": True}
