@@ -2,6 +2,7 @@
 
 from hashlib import sha256
 from pathlib import PureWindowsPath
+from struct import pack
 
 from django.db import connection
 from django.http import HttpResponse
@@ -13,6 +14,8 @@ from core.models import Document
 
 _COLUMNS = "id, name, media_type, size, sha256, is_encrypted, content"
 _COPY = f"COPY core_document ({_COLUMNS}) FROM STDIN BINARY"
+_SIGNATURE = b"PGCOPY\n\xff\r\n\0" + bytes(8)
+_BLOCK = 1 << 17
 
 
 def store(
@@ -24,7 +27,14 @@ def store(
 ) -> Document:
     printable = "".join(filter(str.isprintable, PureWindowsPath(name).name))
     (id,) = reserve_ids(Document, 1)
-    row = (id, printable[-255:] or "file", media_type, len(content), sha256(content).hexdigest())
+    small = (
+        pack("!q", id),
+        (printable[-255:] or "file").encode(),
+        media_type.encode(),
+        pack("!q", len(content)),
+        sha256(content).hexdigest().encode(),
+        pack("?", encrypted),
+    )
     if encrypted:
         # Latin-1 carries any bytes as text.
         content = secrets.encrypt(content.decode("latin-1"), purpose="document").encode()
@@ -34,8 +44,13 @@ def store(
         connection.cursor() as cursor,
         cursor.copy(_COPY) as copy,
     ):
-        copy.set_types(["int8", "text", "text", "int8", "text", "bool", "bytea"])
-        copy.write_row((*row, encrypted, content))
+        # The row is framed by hand, because the driver would first make two copies of it.
+        copy.write(_SIGNATURE + pack("!h", len(small) + 1))
+        for value in (*small, content):
+            copy.write(pack("!i", len(value)))
+            for start in range(0, len(value), _BLOCK):
+                copy.write(value[start : start + _BLOCK])
+        copy.write(pack("!h", -1))
     return Document.objects.get(id=id)
 
 

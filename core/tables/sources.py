@@ -45,7 +45,7 @@ def locate(content: bytes, headings: Headings, *, name: str, notes: list[str]) -
 def _in_text(content: bytes, headings: Headings, name: str, notes: list[str]) -> Source:
     text, encoding_notes = decode(content, name=name)
     notes += encoding_notes
-    lines, delimiters = delimited.split_lines(text, name=name)
+    lines, delimiters = delimited.lines_of(text, name=name)
     seen: list[Record] = []
     sources = [
         source

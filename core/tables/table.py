@@ -1,6 +1,8 @@
 """A file's rows under known column names."""
 
+import marshal
 import re
+import zlib
 from collections.abc import Iterator, Sequence
 
 from core.errors import Refusal
@@ -13,6 +15,7 @@ from core.tables.sources import Source, locate
 
 _SPLIT_NUMBER = re.compile(r"(?:^|,)[-($ ]*\d{1,3},\d{3}(?:\.\d+)?\)?(?:,|$)")
 _TOTALS = re.compile(r"(?:grand |sub-?)?totals?:?[-\d\s.,$()%\ufdd0]*", re.IGNORECASE)
+_ROWS_IN_A_BLOCK = 5000
 _QUOTE_IT = "If a value has a comma in it, put the value in quotation marks."
 
 
@@ -24,6 +27,25 @@ def read_table(content: bytes, *, name: str, columns: Sequence[Column]) -> "Tabl
     notes: list[str] = []
     source = locate(content, headings, name=name, notes=notes)
     return Table(source, headings, name=name, notes=notes)
+
+
+class _KeptRows:
+    """Each row's number and joined cells, compressed by the block, since a file has millions."""
+
+    def __init__(self) -> None:
+        self._blocks: list[bytes] = []
+        self._latest: list[tuple[int, str]] = []
+
+    def append(self, row: tuple[int, str]) -> None:
+        self._latest.append(row)
+        if len(self._latest) == _ROWS_IN_A_BLOCK:
+            self._blocks.append(zlib.compress(marshal.dumps(self._latest), 1))
+            self._latest = []
+
+    def __iter__(self) -> Iterator[tuple[int, str]]:
+        for block in self._blocks:
+            yield from marshal.loads(zlib.decompress(block))
+        yield from self._latest
 
 
 class Table:
@@ -40,8 +62,7 @@ class Table:
         self.notes = notes
         self._name = name
         self._positions = {column: position for position, column in enumerate(places)}
-        # Each row is kept as one string, a tenth of the memory that a list of cells takes.
-        self._rows: list[tuple[int, str]] = []
+        self._rows = _KeptRows()
         self._problems: dict[int, str] = {}
         if source.above:
             self._note("Skipped {} above the header.", [record.number for record in source.above])

@@ -19,28 +19,14 @@ _Columns = dict[str, NDArray[np.int64]]
 def read(content: bytes, name: str, options: FileOptions) -> IntervalFile:
     file = IntervalFile("interval-table", naming_advice="Or add a meter column.")
     table = TableRows(content, name=name, file=file)
-    columns = {"row": table.numbers, **table.columns}
-    arrays = {column: np.frombuffer(values, dtype=np.int64) for column, values in columns.items()}
-    names = list(table.names) or [None]
-    meters = arrays.pop("meter", np.zeros(len(table.numbers), dtype=np.int64))
-    counts = np.bincount(meters, minlength=len(names))
-    file.names = [meter for meter, count in zip(names, counts, strict=True) if count]
-    order = np.lexsort((arrays["row"], arrays["start"], meters))
-    groups = zip(names, np.split(order, np.cumsum(counts)[:-1]), strict=True)
-    file.meters = _meters(groups, arrays, file, options)
+    file.names = [meter for place, meter in enumerate(table.names or [None]) if table.counts[place]]
+    file.meters = _meters(table, file, options)
     return file
 
 
-def _meters(
-    groups: Iterator[tuple[str | None, NDArray[np.intp]]],
-    arrays: _Columns,
-    file: IntervalFile,
-    options: FileOptions,
-) -> Iterator[MeterData]:
-    for meter, places in groups:
-        if not len(places):
-            continue
-        rows = _only(arrays, places)
+def _meters(table: TableRows, file: IntervalFile, options: FileOptions) -> Iterator[MeterData]:
+    for meter, rows in table.by_meter():
+        count = len(rows["row"])
         first_row = int(rows["row"].min())
         try:
             if meter is None and len(file.names) > 1:
@@ -48,7 +34,7 @@ def _meters(
             data = _meter(meter, first_row, rows, file, options)
         except Refusal as refusal:
             whose = f"Meter {meter}: " if meter else ""
-            left_out = f" All {len(places):,} rows were left out." if len(places) > 1 else ""
+            left_out = f" All {count:,} rows were left out." if count > 1 else ""
             file.rejected.append(Rejection(first_row, f"{whose}{refusal}{left_out}"))
         else:
             if data:

@@ -1,14 +1,20 @@
-"""A table of intervals as columns of numbers, at about 50 bytes a row."""
+"""A table of intervals as columns of numbers, sorted by meter through a temporary file."""
 
 import codecs
 import io
 import re
 from array import array
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal, localcontext
 from functools import lru_cache
+from tempfile import SpooledTemporaryFile
+from weakref import finalize
+
+import numpy as np
+from numpy.typing import NDArray
 
 from billing.metering.intervals.channels import EARLIEST, LATEST, MAX_KW, millionths
 from billing.metering.intervals.contents import IntervalFile
@@ -38,16 +44,29 @@ _INSTANT = re.compile(rb"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:[0-
 _AMOUNT = re.compile(rb"\d{1,6}(?:\.\d{1,%d})?" % PLACES)
 _METER = re.compile(rb"[A-Za-z0-9][-\w]{0,39}")
 _LONE_RETURN = re.compile(rb"\r(?!\n)")
+_CELL = rb'(?:"[^",\r\n]*+"|[^",\r\n]*+)'
+# A line whose quotation marks do more than surround whole cells that have no need of them.
+_AWKWARD_LINE = re.compile(rb"^(?!(?:\xef\xbb\xbf)?%s(?:,%s)*+\r?$)" % (_CELL, _CELL), re.MULTILINE)
 _REMEMBERED = 1 << 16
+_ROWS_IN_MEMORY = 50_000
+_METERS_IN_A_GROUP = 64
 
 
 class TableRows:
-    """Each column's values as read, with BLANK for none. A meter is a place in `names`."""
+    """Each column's values as read, with BLANK for none. A meter is a place in `names`.
+
+    `columns` and `numbers` hold only the latest rows; `by_meter` gives them all.
+    """
 
     def __init__(self, content: bytes, *, name: str, file: IntervalFile) -> None:
         self.names: dict[str | None, int] = {}
         self.columns: dict[str, array[int]] = {}
         self.numbers = array("q")
+        self.counts: Counter[int] = Counter()
+        self._spool = SpooledTemporaryFile(1 << 22)  # noqa: SIM115
+        finalize(self, self._spool.close)
+        # For each group of meters: where each piece of it is in the spool, and its length.
+        self._pieces: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         table = read_table(self._take_plain_rows(content, name), name=name, columns=COLUMNS)
         file.notes += table.notes
         self.columns = self.columns or {column: array("q") for column in table.columns}
@@ -60,6 +79,45 @@ class TableRows:
                 self.numbers.append(row.number)
                 for column, value in zip(self.columns.values(), values, strict=True):
                     column.append(value)
+                if len(self.numbers) == _ROWS_IN_MEMORY:
+                    self._set_down()
+        self._set_down()
+
+    def by_meter(self) -> Iterator[tuple[str | None, dict[str, NDArray[np.int64]]]]:
+        """Each meter's rows in order of time, by column, with their numbers as `row`."""
+        names, titles = list(self.names) or [None], self._titles
+        for group in sorted(self._pieces):
+            stored = bytearray()
+            for offset, length in self._pieces[group]:
+                self._spool.seek(offset)
+                stored += self._spool.read(length)
+            rows = np.frombuffer(stored, dtype=np.int64).reshape(-1, len(titles))
+            rows = rows[np.lexsort((rows[:, 1], rows[:, titles.index("start")], rows[:, 0]))]
+            for own in np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1):
+                yield names[own[0, 0]], dict(zip(titles[1:], own.T[1:].copy(), strict=True))
+
+    @property
+    def _titles(self) -> list[str]:
+        return ["meter", "row", *(column for column in self.columns if column != "meter")]
+
+    def _set_down(self) -> None:
+        if not self.numbers:
+            return
+        columns = {
+            "meter": np.zeros(len(self.numbers), np.int64),
+            "row": self.numbers,
+            **self.columns,
+        }
+        rows = np.column_stack([np.array(columns[title], np.int64) for title in self._titles])
+        for values in (self.numbers, *self.columns.values()):
+            del values[:]
+        self.counts.update(rows[:, 0].tolist())
+        rows = rows[np.argsort(rows[:, 0])]
+        groups = rows[:, 0] // _METERS_IN_A_GROUP
+        for piece in np.split(rows, np.flatnonzero(np.diff(groups)) + 1):
+            place = self._spool.tell(), piece.nbytes
+            self._pieces[int(piece[0, 0]) // _METERS_IN_A_GROUP].append(place)
+            self._spool.write(piece.tobytes())
 
     def _value(self, row: Row, column: str) -> int:
         if column == "meter":
@@ -84,14 +142,14 @@ class TableRows:
         """
         lines = io.BytesIO(content)
         header = lines.readline(10_000).removeprefix(codecs.BOM_UTF8)
-        cells = header.decode("latin-1").rstrip("\r\n").split(",")
+        cells = header.decode("latin-1").rstrip("\r\n").replace('"', "").split(",")
         headings = Headings(COLUMNS)
         if not (
             header.isascii()
             and header.endswith(b"\n")
             and len(cells) <= MAX_COLUMNS
             and headings.is_header(Record(1, cells))
-            and b'"' not in content
+            and not (b'"' in content and _AWKWARD_LINE.search(content))
             and not _LONE_RETURN.search(content)
         ):
             return content
@@ -103,7 +161,7 @@ class TableRows:
         appends = [column.append for column in self.columns.values()]
         rest, reached = bytearray(header), 1
         for number, line in enumerate(lines, start=2):
-            parts = line.rstrip(b"\r\n").split(b",")
+            parts = line.rstrip(b"\r\n").replace(b'"', b"").split(b",")
             values = [read(parts[at]) for at, read in readers] if len(parts) == len(cells) else []
             if not values or None in values:
                 rest += b"\n" * (number - reached - 1) + line
@@ -112,6 +170,8 @@ class TableRows:
             self.numbers.append(number)
             for append, value in zip(appends, values, strict=True):
                 append(value)  # type: ignore[arg-type]
+            if len(self.numbers) == _ROWS_IN_MEMORY:
+                self._set_down()
         return bytes(rest)
 
     def _plain_reader(self, column: str) -> Callable[[bytes], int | None]:
