@@ -2,10 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
+from typing import cast
+
+from django.core.cache import cache
+from redis import RedisError
 
 from accounts.customers.models import Account
 from accounts.fees.rules import find_fee, price
@@ -26,6 +31,7 @@ _DAY = timedelta(days=1)
 # Long enough to see past a winter.
 _HORIZON = timedelta(days=200)
 _AGES = {30: "1 to 30 days", 60: "31 to 60 days", 90: "61 to 90 days"}
+_KEPT_FROM_ACCOUNTS, _KEPT_SECONDS = 1000, 15 * 60
 _OLDEST = "Over 90 days"
 STAGES = ("Just past due", "Late", "Reminded", "Final notice", "On the list", "Power off", "Closed")
 
@@ -57,6 +63,8 @@ class Overview:
     planned: list[Planned] = field(default_factory=list)
     # Each account that is past due, with its stage, amount and oldest due date.
     behind: list[tuple[int, str, Decimal, date]] = field(default_factory=list)
+    # When it was worked out, if it is being kept for a while.
+    as_of: datetime | None = None
 
     @property
     def past_due(self) -> Decimal:
@@ -66,6 +74,22 @@ class Overview:
     def counts(self) -> list[tuple[date, str, int]]:
         counted = Counter((each.day, each.action.label) for each in self.planned)
         return [(day, label, count) for (day, label), count in counted.items()]
+
+
+def recent_overview(*, now: datetime) -> Overview:
+    """A large one takes seconds to work out, so it is kept for a while, until the next night."""
+    today = now.date()
+    key = f"collections overview:{today}:{_next_night(today)}"
+    # The page must still open while the cache is down.
+    with suppress(RedisError):
+        if kept := cache.get(key):
+            return cast(Overview, kept)
+    found = overview(today=today)
+    if len(found.behind) >= _KEPT_FROM_ACCOUNTS:
+        found.as_of = now
+        with suppress(RedisError):
+            cache.set(key, found, _KEPT_SECONDS)
+    return found
 
 
 def overview(*, today: date) -> Overview:

@@ -41,14 +41,14 @@ class _DueDayForm(forms.Form):
 
 @requires(Permission.VIEW_MONEY_LISTS)
 def overview(request: StaffRequest) -> HttpResponse:
-    today = clock.today()
-    found, stage = outlook.overview(today=today), request.GET.get("stage", "")
+    now = clock.now()
+    found, stage = outlook.recent_overview(now=now), request.GET.get("stage", "")
     stage = stage if stage in outlook.STAGES else ""
     page = paged(request, [row for row in found.behind if stage in ("", row[1])])
     accounts = Account.objects.select_related("customer").in_bulk(row[0] for row in page)
     context = {
         "tabs": office_tabs(request),
-        "policy": current_rulebook().find(COLLECTIONS, today),
+        "policy": current_rulebook().find(COLLECTIONS, now.date()),
         "overview": found,
         "stage": stage,
         "page": page,
@@ -59,7 +59,7 @@ def overview(request: StaffRequest) -> HttpResponse:
 
 @requires(Permission.VIEW_MONEY_LISTS)
 def planned(request: StaffRequest) -> HttpResponse:
-    page = paged(request, outlook.overview(today=clock.today()).planned)
+    page = paged(request, outlook.recent_overview(now=clock.now()).planned)
     accounts = Account.objects.select_related("customer").in_bulk(p.action.account_id for p in page)
     rows = [(accounts[each.action.account_id], each) for each in page]
     return render(request, "collections/planned.html", {"page": page, "rows": rows})

@@ -1,6 +1,8 @@
+from datetime import UTC, datetime
 from decimal import Decimal
 
 import pytest
+from django.core.cache import cache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -13,6 +15,7 @@ from billing.payments.operations import take_payment
 from collections_app.ladder import outlook
 from collections_app.ladder.due_days import change_due_day
 from core.errors import Refusal
+from core.models import Installation
 from tests.support.collections import nights, owe
 from tests.support.office import Office, day
 
@@ -192,3 +195,16 @@ def test_a_third_party_gets_a_copy_of_each_notice(late):
 def test_only_a_rulebook_that_allows_it_lets_a_due_date_change(late):
     with pytest.raises(Refusal, match="does not let"):
         change_due_day(account=late, day=3, reason="Payday", today=day("2026-06-01"))
+
+
+def test_only_a_large_overview_is_kept_and_only_until_the_night_has_run(office, monkeypatch):
+    monkeypatch.setattr(outlook, "_KEPT_FROM_ACCOUNTS", 2)
+    now, seen = datetime(2026, 6, 9, 12, tzinfo=UTC), []
+    for number in "123":
+        owe(office.customer(number), "50", due="2026-06-05")
+        found = outlook.recent_overview(now=now)
+        seen.append((found.past_due, found.as_of))
+    assert seen == [(50, None), (100, now), (100, now)]
+    Installation.objects.update(jobs_through_date=now.date())
+    assert outlook.recent_overview(now=now).past_due == 150
+    cache.clear()
