@@ -7,14 +7,13 @@ from itertools import pairwise
 from django.db.models import Exists, OuterRef, Q
 
 from accounts.customers.locks import locked
-from accounts.fees.operations import PREPAY_ACCOUNTS
 from accounts.ledger import operations as ledger
 from accounts.notices.models import Notice
 from accounts.notices.operations import Letter, send_all
 from billing.programs.budget import amounts, estimating, letters, queries
 from billing.programs.budget.models import BudgetAmount, BudgetPlan
 from billing.programs.budget.rules import BUDGET_BILLING, Figure, Review
-from billing.programs.budget.settling import end_plan, to_balance
+from billing.programs.budget.settling import to_balance
 from core.installation import current_rulebook
 from core.jobs import Job, Night
 from core.periods import add_months
@@ -25,7 +24,6 @@ _Cause = BudgetAmount.Cause
 
 def _review_plans(night: Night) -> str:
     day = night.business_date
-    ended = _end_prepaid(night.today)
     _announce_method(day, night.today)
     due = queries.active_plans().filter(Q(renewal_date__lte=day) | Q(review_date__lte=day))
     ids = list(due.order_by("account").values_list("account", flat=True))
@@ -35,21 +33,7 @@ def _review_plans(night: Night) -> str:
         with locked(*chunk):
             plans = due.filter(account__in=chunk).select_related("account")
             changed += _review(list(plans.prefetch_related("amounts")), day, night.today)
-    said = [f"{len(ids):,} reviewed, and {changed:,} given a new amount."] if ids else []
-    return " ".join([*said, *([f"{ended:,} ended for prepay."] if ended else [])])
-
-
-def _end_prepaid(today: date) -> int:
-    if not (providers := PREPAY_ACCOUNTS.all()):
-        return 0
-    ids = list(queries.active_plans().values_list("account", flat=True))
-    prepaid = sorted({id for prepay in providers for id in prepay(ids, today)})
-    for id in prepaid:
-        with locked(id):
-            for plan in queries.active_plans().filter(account=id):
-                ending, reason = BudgetPlan.Ending.PREPAY, "The account moved to prepay."
-                end_plan(plan=plan, ending=ending, reason=reason, today=today, by=None)
-    return len(prepaid)
+    return f"{len(ids):,} reviewed, and {changed:,} given a new amount." if ids else ""
 
 
 def _announce_method(day: date, today: date) -> None:

@@ -60,7 +60,7 @@ def shape_rebills(rulebook: Rulebook, bill_date: date, drafts: Sequence[BillDraf
     if not drafts:
         return
     policy, plans = rulebook.get(BUDGET_BILLING, bill_date), _plans(drafts)
-    held, old_ids = queries.balances(plans), [draft.replaces_id for draft in drafts]
+    held, old_ids = queries.balances(plans), [draft.replaces_id or 0 for draft in drafts]
     olds = Bill.objects.filter(id__in=old_ids).values_list("id", "charges", "deferred")
     asked: dict[int | None, Decimal] = defaultdict(Decimal, {id: c - d for id, c, d in olds})
     for subject, change in Entry.objects.filter(
@@ -104,7 +104,7 @@ def _level(
 ) -> None:
     difference = draft.charges - waived - asked
     balance = held + difference
-    label = f"Leveled to your plan amount, {dollars(asked)}"
+    label = f"Leveled to plan amount, {dollars(asked)}"
     draft.deferrals.append(
         Deferral(PLAN, label, difference, balance, _DIFFERENCE if balance > 0 else _AHEAD)
     )

@@ -2,6 +2,8 @@ from datetime import date
 from decimal import Decimal as D
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from accounts.ledger import operations as ledger
 from accounts.ledger.queries import owing
@@ -18,6 +20,7 @@ from billing.programs.budget import operations, queries, reviews
 from billing.programs.budget.eligibility import Answers, offer_for
 from billing.programs.budget.settling import to_balance
 from billing.riders.operations import enter_rider
+from core.db import trial
 from core.errors import Conflict, Refusal
 from core.rulebook.book import Record
 from tests.support import bank, moves
@@ -76,7 +79,7 @@ def test_the_bill_shows_the_plan_amount_the_charges_and_the_difference(mission, 
     words = bill_wording(mission.last_bill())
     assert [row[:2] for row in words["summary"][-2:]] == [
         ("New charges", "$114.50"),
-        ("Leveled to your plan amount, $300.00", "$185.50"),
+        ("Leveled to plan amount, $300.00", "$185.50"),
     ]
     assert words["plan_balances"] == [("Running difference on your plan", "$185.50 credit")]
     client.force_login(mission.staff("representative"))
@@ -275,3 +278,18 @@ def test_a_new_method_is_announced_once_to_those_already_on_the_plan(mission, pl
     for on, count in (("2026-05-31", 0), ("2026-06-01", 1), ("2026-06-02", 1)):
         review(on)
         assert Notice.objects.filter(kind="budget-method").count() == count
+
+
+@settings(max_examples=4, suppress_health_check=list(HealthCheck), deadline=None)
+@given(uses=st.lists(st.integers(1, 1000), min_size=2, max_size=2), misread=st.integers(1001, 1500))
+def test_whatever_is_used_or_corrected_leaving_costs_the_actual_charges(mission, uses, misread):
+    with trial(dry_run=True):
+        plan = join(household(mission, months=[]), "2026-05-04")
+        billed(mission, "2026-05-10", misread)
+        correct("2026-05-15", "2026-05-05", uses[0])
+        assert billed(mission, "2026-06-10", sum(uses)).amount_due == 2 * 150
+        operations.leave(plan=plan, today=date(2026, 6, 11))
+        cost = sum(
+            D("26.50") + (kwh * D("0.088")).quantize(D("0.01"), "ROUND_HALF_UP") for kwh in uses
+        )
+        assert owing(plan.account_id, today=date(2026, 6, 11)).balance == cost
