@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 
@@ -33,7 +34,7 @@ class Idle:
     feet: int
 
 
-def unused_points() -> QuerySet[DeliveryPoint]:
+def unused_points() -> QuerySet[Any]:
     """Those that had a service, have none now or booked, and are not already being retired."""
     goes_on = Service.objects.filter(point=OuterRef("id"), end_date=None)
     retirements = Retirement.objects.filter(point=OuterRef("id"))

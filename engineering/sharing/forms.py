@@ -43,6 +43,7 @@ class LocationField(forms.CharField):
 class TapForm(forms.Form):
     feet = FeetField(
         label="Feet from the start of the line",
+        widget=text_box(inputmode="numeric"),
         help_text="To the point where the new service takes off.",
     )
 
@@ -61,7 +62,7 @@ class BringInForm(KeyedForm):
     paid = MoneyField(label="Refundable amount paid")
     returned_before = MoneyField(label="Paid back so far", required=False)
     start_date = DayField(label="Its years run from")
-    feet = FeetField(label="Length in feet", required=False)
+    feet = FeetField(label="Length in feet")
     earlier_taps = forms.CharField(
         label="Services that have already joined",
         required=False,
@@ -79,6 +80,7 @@ class BringInForm(KeyedForm):
             )
             self.fields["discount_start_date"] = DayField(label="First served on", required=False)
         if codes := rulebook.codes(LOT_REFUNDS):
+            self.fields["feet"].required = False
             kinds = [(code, rulebook.get(LOT_REFUNDS, today, code).name) for code in codes]
             self.fields["development"] = forms.ChoiceField(
                 label="Kind", choices=[("", "A line to one service"), *kinds], required=False

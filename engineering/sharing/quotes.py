@@ -52,7 +52,7 @@ def cost_share(given: dict[str, Any], rulebook_named: Callable[[str], Rulebook])
 def _check(line: CostShare) -> None:
     if not 1 <= len(line.taps) <= rules.MAX_TAPS:
         raise Refusal(f"cost_share.taps: list from 1 to {rules.MAX_TAPS} taps, in feet.")
-    checks = [
+    checks: list[tuple[str, Callable[[], None]]] = [
         ("paid", lambda: rules.check_paid(line.paid)),
         ("feet", lambda: rules.check_length(line.feet)),
         ("taps", lambda: rules.check_tap(min(line.taps), line.feet)),

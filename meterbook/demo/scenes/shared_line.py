@@ -1,7 +1,7 @@
 """A neighbor joins a line that two others paid for. Those two have solar, a pump and a barn."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -46,7 +46,7 @@ class SharedLine(Scene):
     def cast(self) -> None:
         world = self.world
         self.samples = []
-        if world.rulebook.versions(COST_SHARING) and world.rulebook.versions(WORK_ORDERS):
+        if all(world.rulebook.codes(section) for section in (COST_SHARING, WORK_ORDERS)):
             # The neighbors may be of any common kind, since ordinary homes are in demand.
             self.samples = [
                 world.cast("paid for a line"),
@@ -130,7 +130,7 @@ class SharedLine(Scene):
                 order=order, description="Roof solar", kw=Decimal("7.6"), **self.step
             )
         if rulebook.versions(IDLE_FACILITIES):
-            self._old_barn(home, add_months(self.world.first_day, -12) - timedelta(days=9))
+            self._old_barn(home, add_months(self.world.made_date, -30))
 
     def _old_barn(self, home: Service, ended: date) -> None:
         """As a conversion would leave it: billed up to the day that it ended."""
