@@ -10,7 +10,7 @@ from base64 import b64decode, b64encode
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from decimal import Decimal
-from hashlib import file_digest
+from hashlib import sha256
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
@@ -119,9 +119,11 @@ def _canonical(value: Any) -> Any:
         case list():
             return [_canonical(inner) for inner in value]
         case UploadedFile():
-            digest = file_digest(value.file, "sha256").hexdigest()  # type: ignore[arg-type]
+            digest = sha256()
+            for chunk in value.chunks():
+                digest.update(chunk)
             value.seek(0)
-            return [value.name, digest]
+            return [value.name, digest.hexdigest()]
         case bool():
             return value
         case str() | int() | Decimal():

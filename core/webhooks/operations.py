@@ -85,7 +85,7 @@ def signing_secrets(webhook: Webhook, *, now: datetime) -> list[str]:
 
 def queue_test(*, webhook: Webhook, now: datetime) -> WebhookDelivery:
     stamp = f"{now.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
-    message = {"id": None, "type": "webhook.test", "timestamp": stamp, "data": {}}
+    message: dict[str, Any] = {"id": None, "type": "webhook.test", "timestamp": stamp, "data": {}}
     delivery = delivery_of(message, webhook=webhook, now=now)
     delivery.save()
     _row(webhook).update(resting_until=None)
