@@ -62,6 +62,7 @@ class BudgetAmount(models.Model):
     plan = models.ForeignKey(BudgetPlan, models.PROTECT, related_name="amounts")
     cause = models.CharField(max_length=10, choices=Cause)
     set_date = models.DateField()
+    created_at = models.DateTimeField(db_default=Now())
     first_due_date = models.DateField()
     amount = money_field()
     # Before any share of the plan's balance.
