@@ -128,8 +128,9 @@ def _issue(
 def _languages(letters: Sequence[Letter], accounts: Iterable[Account]) -> dict[int | None, str]:
     """By customer. Anyone else, such as a third party or a regulator, is written to in English."""
     known: dict[int | None, str] = {a.customer_id: a.customer.language for a in accounts}
-    others = {letter.to.customer_id for letter in letters if letter.to} - {None, *known}
-    return known | dict(Customer.objects.filter(id__in=others).values_list("id", "language"))
+    others = {letter.to.customer_id for letter in letters if letter.to} - known.keys()
+    customers = Customer.objects.filter(id__in=list(filter(None, others)))
+    return known | dict(customers.values_list("id", "language"))
 
 
 def _identity(letter: Letter) -> tuple[int | None, str, str]:

@@ -44,7 +44,7 @@ class PreferenceForm(forms.Form):
     )
     text_topics = _topics("Text when")
     due_soon_days = _limit("“Due soon” is this many days ahead", rules.DUE_SOON_DAYS)
-    high_use_percent = _limit("“High” is this percent above last year", rules.HIGH_USE_PERCENTS)
+    high_use_percent = _limit("“High” is this percent more", rules.HIGH_USE_PERCENTS)
     how = forms.ChoiceField(
         label="How the customer asked",
         choices=[(how.value, how.label) for how in WAYS_TO_ASK],

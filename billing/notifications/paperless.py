@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef
+from django.db.models import Count, Exists, OuterRef, Q
 
 from accounts.notifications.models import Notification
 from billing.bills.models import Bill
@@ -16,11 +16,13 @@ def bill_file(bill_id: int) -> tuple[str, bytes]:
 
 
 def home_panel(**_: Any) -> dict[str, Any]:
-    """Runs that were printed before one of their emails failed."""
+    """Bills whose email failed, or was dropped after their run was printed."""
     failed = Notification.objects.filter(replaces_paper=True).exclude(
         status__in=[Notification.Status.WAITING, Notification.Status.SENT]
     )
     bills = Bill.objects.live().filter(id__in=failed.values("bill_id"), batched=None)
     printed = Exists(PrintBatch.objects.filter(run=OuterRef("run")))
-    runs = bills.filter(printed).values("run", "run__cycle", "run__billing_month")
+    runs = bills.filter(printed | Q(id__in=failed.exclude(attempts=0).values("bill_id"))).values(
+        "run", "run__cycle", "run__billing_month"
+    )
     return {"runs": list(runs.annotate(count=Count("id")).order_by("run"))}

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
@@ -37,7 +38,7 @@ def on_bills_issued(events: Sequence[Event]) -> None:
     ids = id_array(event.data["bill"] for event in events if event.account_id in chosen)
     # A corrected bill is explained by its correction's letter.
     bills = Bill.objects.filter(~gets_no_statement(), id__in=ids, replaces=None).defer("copy")
-    marked = bills.annotate(
+    marked: QuerySet[Any] = bills.annotate(
         is_on_autopay=Exists(active_enrollments().filter(account=OuterRef("account"))),
         is_summarized=Exists(Summary.objects.filter(members__account=OuterRef("account"))),
     )

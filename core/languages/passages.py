@@ -26,7 +26,7 @@ _WORD = re.compile("[A-Za-z]{2}")
 _AS_WRITTEN = re.compile(
     r"(to|customer|utility|signer|person)\.name|^name\b|^body$|^code$|^account\b(?!_)"
     r"|\|(linebreaks|safe|pluralize|yesno)|^forloop|address|place|number|^signer$"
-    r"|signed_by|authorized_by|asker_name|\.(signer|tester|meter|location|phone|website|remit_to)\b"
+    r"|source|clause|signed_by|employee|authorized_by|asker_name|\.(signer|tester|meter|location|phone|website|remit_to)\b"
 )
 _JOINING = re.compile(r"(?=\|(?:join|truncatechars)\b)|$")
 

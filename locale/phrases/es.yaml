@@ -28,7 +28,6 @@ None: Ninguno
 Assumed in the rulebook: Supuesto en el reglamento
 
 # The bill
-Account number: Número de cuenta
 Actual: Real
 By you: Suya
 Averaged: Promedio
@@ -399,3 +398,41 @@ You may connect your generator: Ya puede conectar su generador
   "La energía devuelta se acumula en su banco, kWh por kWh"
 "Energy sent back is bought, as a credit on the bill":
   "La energía devuelta se compra, como abono en la factura"
+New extension: Extensión nueva
+Upgrade: Mejora
+Relocation or conversion: Reubicación o conversión
+Temporary service: Servicio temporal
+Lighting: Alumbrado
+Structure move: Traslado de una estructura
+Development: Urbanización
+Interconnection: Interconexión
+service: acometida
+line: línea
+Line extension discount: Descuento por extensión de línea
+"{n1} kWh at {n2}": "{n1} kWh a {n2}"
+up to what is left of the advance: hasta lo que queda del anticipo
+"Your line extension discount is {n1} ({2}).":
+  "Su descuento por extensión de línea es de {n1} ({2})."
+"Your advance has now been paid back in full.": "Su anticipo ya se le devolvió por completo."
+"This is the last one.": "Este es el último."
+"It goes on until {1}, or until the {n2} left of your advance is paid back.":
+  "Sigue hasta el {1}, o hasta que se le devuelvan los {n2} que quedan de su anticipo."
+
+# How a plan's amount is worked out
+A change to your plan: Un cambio en su plan
+"The use for {1} comes to {n2} at today's prices, or {n3} a month.":
+  "El consumo de {1} suma {n2} a los precios de hoy, o {n3} al mes."
+"The bills for {1} came to {n2}, or {n3} a month.":
+  "Las facturas de {1} sumaron {n2}, o {n3} al mes."
+"{1}, counting the previous occupant's,": "{1}, contando al ocupante anterior,"
+"{n1} could not be priced again, and count as billed.":
+  "{n1} no se pudieron recalcular y cuentan tal como se facturaron."
+"times {n1}": "por {n1}"
+"to the nearest {n1}": "redondeado a múltiplos de {n1}"
+"That, {1}, is {n2}.": "Eso, {1}, da {n2}."
+"The account moved to prepay.": "La cuenta pasó a prepago."
+the year is settled: el año queda liquidado
+"{1} sends us your plan amount in two payroll deductions ({2}).":
+  "{1} nos envía el monto de su plan en dos descuentos de nómina ({2})."
+"Pay only what this bill asks beyond that.":
+  "Pague solo lo que esta factura pida además de eso."

@@ -13,6 +13,7 @@ translations:
           "Se aplica un recargo por atraso del 1.5% a todo monto que no se pague a más tardar en la fecha de vencimiento."
         "Your balance forward is not covered by this bill's due date. If it is past due, it can bring a late payment charge and disconnection. Please pay it now, or call us to make arrangements.":
           "La fecha de vencimiento de esta factura no se aplica a su saldo pendiente. Si está vencido, puede causar un recargo por atraso y un corte. Páguelo ahora o llámenos para llegar a un acuerdo."
+        Level payment plan: Plan de pagos nivelados
         Late payment charge: Recargo por atraso
         "12-day disconnect notice": Aviso de corte de 12 días
         "Can't pay it all? Households can ask to spread it over 12 months or more. If a plan is broken, one day's notice is enough to disconnect, but a second plan may be open to you.":

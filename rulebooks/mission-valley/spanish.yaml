@@ -15,6 +15,7 @@ translations:
           "¿Se mudó o tiene un teléfono nuevo? Avísenos, para que podamos localizarle cuando importe."
         "Your balance forward is not covered by this bill's due date. If it is past due, it can bring service fees and disconnection. Please pay it now, or call us to make arrangements.":
           "La fecha de vencimiento de esta factura no se aplica a su saldo pendiente. Si está vencido, puede causar cargos de servicio y un corte. Páguelo ahora o llámenos para llegar a un acuerdo."
+        Budget billing: Pagos nivelados
         Late fee: Recargo por atraso
         Friendly Reminder: Recordatorio amistoso
         Final disconnect notice: Aviso final de corte

@@ -7,6 +7,7 @@ translations:
         a collection agency: una agencia de cobranza
         "Your balance forward is not covered by this bill's due date. Please pay it now, or call us to make arrangements.":
           "La fecha de vencimiento de esta factura no se aplica a su saldo pendiente. Páguelo ahora o llámenos para llegar a un acuerdo."
+        Budget billing: Pagos nivelados
         Reminder: Recordatorio
         Disconnect notice: Aviso de corte
         "If you cannot pay it all, call before the date above and ask for a payment agreement.":

@@ -33,7 +33,9 @@ from tests.support.office import rulebook_named
 
 ROOT = Path(__file__).parent.parent.parent
 PHRASES = shipped_phrases("es")
-ENGLISH_WORDS = re.compile(r"\b(the|your|you|of|for|is|days?|charges?|bill|due|Jan|Dec)\b", re.I)
+ENGLISH_WORDS = re.compile(
+    r"\b(the|your|you|of|for|is|days?|charges?|bill|due|account|amount|Jan|Dec)\b", re.I
+)
 
 
 def html_of(bill):
