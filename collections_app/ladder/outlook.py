@@ -79,7 +79,7 @@ class Overview:
 def recent_overview(*, now: datetime) -> Overview:
     """A large one takes seconds to work out, so it is kept for a while, until the next night."""
     today = now.date()
-    key = f"collections overview:{today}:{_next_night(today)}"
+    key = f"collections-overview:{today}:{_next_night(today)}"
     # The page must still open while the cache is down.
     with suppress(RedisError):
         if kept := cache.get(key):

@@ -2,7 +2,6 @@ from datetime import UTC, datetime
 from decimal import Decimal
 
 import pytest
-from django.core.cache import cache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -207,4 +206,3 @@ def test_only_a_large_overview_is_kept_and_only_until_the_night_has_run(office, 
     assert seen == [(50, None), (100, now), (100, now)]
     Installation.objects.update(jobs_through_date=now.date())
     assert outlook.recent_overview(now=now).past_due == 150
-    cache.clear()
