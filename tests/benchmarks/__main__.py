@@ -6,12 +6,14 @@ import os
 import shutil
 import sys
 import tempfile
+import traceback
 from pathlib import Path
 
 import django
 
 from meterbook.runtime import embedded
 from meterbook.runtime.home import Home
+from tests.benchmarks.figures import Figure
 
 # In the order that they run: some share a database, as they would in a working day.
 PARTS = (
@@ -42,8 +44,8 @@ def main():
         bench = Bench(options)
         shown = sys.stderr if options.json else sys.stdout
         print(machine := bench.machine(), file=shown, flush=True)
-        for part in PARTS:
-            for figure in getattr(parts, part)(bench) if part in (options.only or PARTS) else ():
+        for part in (part for part in PARTS if part in (options.only or PARTS)):
+            for figure in _figures(getattr(parts, part)(bench)):
                 figures.append(figure.as_json() | {"part": part})
                 print(f"{part:12}{figure}", file=shown, flush=True)
         bench.tidy()
@@ -57,6 +59,15 @@ def main():
     else:
         print("", *([f"MISSED {name}" for name in missed] or ["Every limit is met."]), sep="\n")
     return 1 if missed else 0
+
+
+def _figures(part):
+    """A part that fails is a miss, and the others are still measured."""
+    try:
+        yield from part
+    except Exception as error:
+        traceback.print_exc()
+        yield Figure("Failures", 1, at_most=0, detail=type(error).__name__)
 
 
 def _options():
