@@ -22,6 +22,7 @@ _FIGURE = re.compile(r"(?:(?<!\w)[-−])?\$?[0-9](?:[0-9,./]*[0-9])?%?")
 # {1} stands for any part of one sentence, and {n1} for a figure.
 _BLANK = re.compile(r"\{(n?[0-9])\}")
 _SENTENCE_END = re.compile(r"(?<=[.!?]) (?=[A-Z])(?![^()]*\))")
+_LISTING = re.compile(r"(, (?![0-9]{4}\b)|; | = | × )")
 _JOINTS = [
     re.compile(joint, re.DOTALL)
     for joint in (
@@ -105,10 +106,25 @@ class Phrasebook:
             return None
         parts = {}
         for name, part in found.groupdict().items():
-            parts[name] = self._text(part, depth + 1)
-            if pattern.is_short and parts[name] == part and re.search(r"\b[a-z]{2}", part):
+            translated = (self._recognized if pattern.is_short else self._text)(part, depth + 1)
+            if translated is None:
                 return None
+            parts[name] = translated
         return _BLANK.sub(lambda blank: parts[f"_{blank[1]}"], pattern.translation)
+
+    def _recognized(self, text: str, depth: int) -> str | None:
+        """Only if it is all phrases, figures and names."""
+        if depth > _MAX_DEPTH:
+            return None
+        items = _LISTING.split(text)
+        for n, item in enumerate(items):
+            if n % 2 or not item:
+                continue
+            if phrase := self._phrase(item, depth):
+                items[n] = phrase
+            elif re.search(r"\b[a-z]{2}|: ", item):
+                return None
+        return "".join(items)
 
 
 def shipped_phrases(language: str) -> dict[str, str]:

@@ -436,3 +436,14 @@ the year is settled: el año queda liquidado
   "{1} nos envía el monto de su plan en dos descuentos de nómina ({2})."
 "Pay only what this bill asks beyond that.":
   "Pague solo lo que esta factura pida además de eso."
+
+# Corrections, and the reasons for fees
+"Canceled bill for {1}": "Factura anulada de {1}"
+"A meter read replaced the estimate.": "Una lectura del medidor sustituyó la estimación."
+"This replaces the bill of {1}.": "Esta sustituye la factura del {1}."
+"The read of {1} shows {n2} kWh since {3}. It is shared by days among these {n4} periods, in place of estimates.":
+  "La lectura del {1} muestra {n2} kWh desde el {3}. Se reparte por días entre estos {n4} períodos, en lugar de las estimaciones."
+placed on the disconnect list: incluida en la lista de cortes
+"from {1}": "de {1}"
+"{1} of {n2}": "{1} de {n2}"
+"A service joined the line to {1}": "Otro servicio se conectó a la línea de {1}"

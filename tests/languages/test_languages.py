@@ -139,11 +139,17 @@ def test_a_shipped_rulebook_translates_its_rates_fees_and_rights_and_nothing_els
         ("Jan 2026: 800 kWh in 31 days (estimated)", "ene 2026: 800 kWh en 31 días (estimado)"),
         ("12% less daily use than last May", "12% menos al día que en mayo pasado"),
         ("We went to the house and knocked", "We went to the house and knocked"),
-        ("Fee of $5.00", "Fee of $5.00"),
+        ("Refund: A pole moved to 9 Elm St", "Reembolso: A pole moved to 9 Elm St"),
+        ("cash, money order or card", "efectivo, giro postal o tarjeta"),
+        (
+            "Average of Jan 2026, 4 kW; Apr 2026, 5 kW.",
+            "Promedio de ene 2026, 4 kW; abr 2026, 5 kW.",
+        ),
+        ("Fee: $5.00", "Fee: $5.00"),
     ],
 )
 def test_stored_english_is_translated_only_where_it_is_recognized(english, spanish):
-    assert Phrasebook("es", {"Fee of $5.00": "Cargo de $50.00"}).translate(english) == spanish
+    assert Phrasebook("es", {"Fee: $5.00": "Cargo: $50.00"}).translate(english) == spanish
 
 
 @given(
@@ -157,6 +163,12 @@ def test_translating_never_changes_a_figure(phrases, joint, figure):
         sorted(re.findall(r"\d+", t)) for t in (english, Phrasebook("es").translate(english))
     ]
     assert numbers[0] == numbers[1]
+
+
+@pytest.mark.parametrize("word", ["1 to ", "A and B or ", "a, ", "(", "A. "])
+def test_repetitive_text_keeps_its_figures(word):
+    text = word * 500 + "the end"
+    assert figures(Phrasebook("es").translate(text)) == figures(text)
 
 
 def test_a_rulebook_translation_that_changes_a_figure_is_refused():
