@@ -10,12 +10,16 @@ from core.web.forms import MoneyField, text_box
 
 class AmountField(MoneyField):
     widget = text_box(inputmode="decimal")
-    default_error_messages = {"invalid": _("Enter dollars and cents, like 123.45.")}  # type: ignore[dict-item]
+    default_error_messages = {"invalid": _("Enter dollars and cents, like 123.45.")}
 
 
 class AccountNumberField(forms.CharField):
     def __init__(self, **options: Any) -> None:
-        usual = {"label": _("Account number"), "max_length": 40, "widget": text_box()}
+        usual: dict[str, Any] = {
+            "label": _("Account number"),
+            "max_length": 40,
+            "widget": text_box(),
+        }
         super().__init__(**usual | options)
 
 

@@ -32,6 +32,6 @@ SERVICES: tuple[Entry, ...] = (
 
 HOME_PANELS: tuple[Panel, ...] = (
     Panel("portal/home/owed.html", panels.owed, Reach.DETAILS),
-    Panel("portal/home/latest.html", panels.latest, Reach.DETAILS, side=True),
+    Panel("portal/home/latest.html", panels.latest, Reach.DETAILS),
     Panel("portal/home/usage.html", usage.home_panel, Reach.USAGE, side=True),
 )  # fmt: skip

@@ -113,6 +113,8 @@ def _counts(served: Served) -> dict[str, Decimal]:
 def _price(change: PriceChange) -> str:
     written = percent if change.unit == "$" else price
     words = {"charge": change.label, "earlier": written(change.earlier), "now": written(change.now)}
+    # A word joiner keeps a minus sign on the same line as its figure.
+    words = {name: text.replace("−", "−\u2060") for name, text in words.items()}
     if change.earlier is None:
         return _("%(charge)s is new on this bill, at %(now)s.") % words
     if change.now is None:

@@ -20,7 +20,7 @@ from portal.access import operations, queries
 @requires(Permission.VIEW_ACCOUNTS)
 def of_account(request: StaffRequest, account_id: int) -> HttpResponse:
     account = find_account(account_id)
-    rows = queries.for_staff(clock.today()).filter(account=account).order_by("-is_open", "-id")
+    rows = queries.for_staff(clock.today()).filter(account=account).order_by("-end_date", "-id")
     context = {"account": account, "page": paged(request, rows)}
     return render(request, "portal/desk/access.html", context)
 

@@ -55,7 +55,7 @@ def open_page(view: _View) -> _View:
                 response = view(request, **arguments)
             except Http404:
                 response = render(request, "portal/not_found.html", status=404)
-            response.setdefault("Content-Language", translation.get_language())
+            response.setdefault("Content-Language", translation.get_language() or "en")
         add_never_cache_headers(response)
         return response
 

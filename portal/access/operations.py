@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
+from django.db.models import Q
 from django.utils.crypto import get_random_string
 from django.utils.translation import gettext as _
 from django.utils.translation import override
@@ -21,7 +22,7 @@ from core.errors import Refusal
 from core.models import User
 from portal.access import queries
 from portal.access.models import Access, SignIn
-from portal.access.rules import Reach, reach_of
+from portal.access.rules import REACHES, Reach, reach_of
 
 _OPENED = Kind("portal-access", "Online access to your account", "print/letters/portal_access.html")
 _RECENT_BILLS = 3
@@ -59,6 +60,8 @@ def proven(claim: Claim, *, today: date) -> Access:
     for bill_date, *amounts in recent.values_list("bill_date", "amount_due", "charges"):
         # Anyone could guess that nothing is due.
         if claim.amount and bill_date == claim.bill_date and claim.amount in amounts:
+            if _others_know_its_bills(access.account_id):
+                raise Refusal(_("This account needs an access code. Call us for one."))
             return access
     raise Refusal(
         _("Those details do not match one of the last three bills. Check each against the bill.")
@@ -73,10 +76,6 @@ def add_account(*, sign_in: SignIn, claim: Claim, today: date) -> Access:
         working = queries.in_effect(today).filter(id__in=held).first()
         if working and working.reach >= access.reach:
             return working
-        ended = Access.objects.filter(account=access.account_id, ended_by__isnull=False)
-        if not claim.code and ended.filter(sign_in__isnull=False).exists():
-            # Whoever was shut out may still have the bills, and can make another sign-in.
-            raise Refusal(_("This account needs an access code. Call us for one."))
         held.update(end_date=today, end_reason="Replaced by new proof")
         access.sign_in, access.start_date, access.code_digest = sign_in, today, ""
         access.save()
@@ -128,6 +127,15 @@ def end_access(*, access: Access, reason: str, today: date, by: User | None = No
     )
     access.refresh_from_db()
     return access
+
+
+def _others_know_its_bills(account_id: int) -> bool:
+    """Someone who was shut out, or let in only so far, could otherwise register as the customer."""
+    used = Access.objects.filter(account=account_id, sign_in__isnull=False)
+    shown_bills = [capacity for capacity, reach in REACHES.items() if reach >= Reach.DETAILS]
+    return used.filter(
+        Q(ended_by__isnull=False) | Q(authorization__capacity__in=shown_bills)
+    ).exists()
 
 
 def _digest(code: str) -> str:

@@ -1,7 +1,7 @@
 """What a sign-in may see. Portal pages read an account's rows through these."""
 
 from datetime import date
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from django.db.models import Exists, F, Model, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce
@@ -45,7 +45,8 @@ def with_since(rows: QuerySet[_Row], account_field: str) -> QuerySet[_Row]:
         start_date__lt=OuterRef("end_date"),
     )
     ends = others.exclude(Exists(beside)).order_by("-end_date").values("end_date")
-    return rows.annotate(since_date=Coalesce(Subquery(ends[:1]), Value(date.min)))
+    since = Coalesce(Subquery(ends[:1]), Value(date.min))
+    return cast("QuerySet[_Row]", rows.annotate(since_date=since))
 
 
 def open_to(sign_in: SignIn, today: date) -> list[Access]:

@@ -25,7 +25,7 @@ def remember(session: MutableMapping[str, Any], sign_in: SignIn) -> None:
 
 def begin(request: HttpRequest, sign_in: SignIn) -> None:
     end(request)
-    remember(request.session, sign_in)  # type: ignore[arg-type]
+    remember(request.session, sign_in)
     request.session.set_expiry(0)
     rotate_token(request)
     SignIn.objects.filter(id=sign_in.id).update(last_login=timezone.now())

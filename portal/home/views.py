@@ -38,5 +38,6 @@ def more(request: AccountRequest, account: Account) -> HttpResponse:
 def language(request: Visit) -> HttpResponse:
     response = set_language(request)
     if cookie := response.cookies.get(settings.LANGUAGE_COOKIE_NAME):
-        cookie.update({"max-age": _YEAR_SECONDS, "samesite": "Lax", "secure": request.is_secure()})
+        cookie["max-age"], cookie["samesite"] = _YEAR_SECONDS, "Lax"
+        cookie["secure"] = request.is_secure()
     return response

@@ -33,7 +33,7 @@ from portal.paying.ways import BANK, CARD, SAVED
 from portal.throttles import count_try
 
 _Status = CardCharge.Status
-_FORMS = {BANK: forms.BankPayment, CARD: forms.CardPayment}
+_FORMS: dict[str, type[forms.PaymentFields]] = {BANK: forms.BankPayment, CARD: forms.CardPayment}
 
 
 @card_page

@@ -9,7 +9,7 @@ from math import ceil
 from core.money import grouped
 
 _TOP, _FLOOR, _HEIGHT = 10, 210, 236
-_MOST_STEPS = 5
+_MOST_STEPS = 6
 _MOST_LABELS = 7
 _NONE = Decimal()
 
@@ -85,9 +85,7 @@ class UsageChart:
     @property
     def drawn(self) -> list[_Drawn]:
         slot = 100 / max(len(self.columns), 1)
-        every = next(
-            n for n in (1, 2, 4, 5, 8, 16, 48, 288) if len(self.columns) <= n * _MOST_LABELS
-        )
+        every = next(n for n in (1, 2, 6, 12, 24, 72, 288) if len(self.columns) <= n * _MOST_LABELS)
         return [
             _Drawn(column, f"{slot * (at + 0.5):.2f}", at % every == 0, self._shapes(at, slot))
             for at, column in enumerate(self.columns)

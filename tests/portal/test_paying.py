@@ -108,7 +108,8 @@ def test_a_cash_only_account_is_told_why_and_cannot_pay_from_a_bank(customer):
     for name in ("pay", "start_autopay"):
         page = customer.post(f"{url(name, customer.account)}?by=bank", paying(**CHECK))
         assert "Bad checks" in page.text
-    assert not (Payment.objects.exists() or customer.account.enrollments.exists())
+    assert not Payment.objects.exists()
+    assert not customer.account.enrollments.exists()
 
 
 def test_autopay_is_started_changed_used_and_stopped(customer):

@@ -7,6 +7,7 @@ from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
 from django.test import Client
 from django.urls import reverse
 
+from accounts.identity.authorizing import authorize
 from accounts.notices.models import Notice
 from core.staff.queries import staff
 from portal.colors import palette
@@ -94,6 +95,16 @@ def test_after_a_revocation_only_a_code_lets_anyone_in(client, proof, office):
     code = {"account_number": "1", "code": given.context["code"].lower().replace("-", " ")}
     assert register(Client(), code, query="?code").url == home
     assert "does not match" in register(Client(), code, "ex@example.org", "?code").text
+    takeover = {**proof, "email": "pat@example.org", "password": NEW}
+    assert "needs an access code" in Client().post(url("reset"), takeover).text
+
+
+def test_a_landlord_cannot_use_the_bills_they_see_to_become_the_customer(proof, office):
+    account = office.last_bill().account
+    named = {"capacity": "landlord", "name": "Lee Owner", "by": None}
+    landlord = authorize(customer=account.customer, today=account.customer.since_date, **named)
+    client = signed_in(account, authorization=landlord)
+    assert "needs an access code" in client.post(url("add_account"), proof).text
 
 
 def test_a_reset_link_works_once_and_ends_every_session(customer, client, settings, mailoutbox):
@@ -165,3 +176,21 @@ def test_any_color_becomes_one_that_can_be_read(color):
     for ground in ("#ffffff", "#f4f6f7", colors["accent-soft"]):
         assert light(ground) / light(colors["accent"]) >= 4.5
     assert (colors["accent"] == color) == (color in ("#14566b", "#000000"))
+
+
+def test_codes_are_given_and_revoked_by_api_and_run_out(office, client, clock):
+    account = office.customer()
+    client.force_login(office.staff("representative"))
+
+    def post(path, **body):
+        return client.post(f"/api/v1/portal-access/{path}", body, "application/json").json()
+
+    revoked, stale = (post("", account=account.id) for _ in "12")
+    assert post(f"{revoked['id']}/revoke/", reason="Wrong caller")["is_open"] is False
+    listed = client.get(f"/api/v1/portal-access/?account={account.id}")
+    assert stale["code"] not in listed.text
+    assert sorted(row["is_open"] for row in listed.json()["results"]) == [False, True]
+    for given, wait in ((revoked, 0), (stale, 14)):
+        clock.shift(timedelta(days=wait))
+        claim = {"account_number": "1", "code": given["code"]}
+        assert "has run out" in register(Client(), claim, query="?code").text

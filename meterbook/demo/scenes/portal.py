@@ -60,12 +60,13 @@ class Portal(Scene):
         used, sent, dice = [], [], Random(f"hours {account.number}")
         for period, hourly, exported in _billed_hours(service, today):
             for at in range(midnight(period.start, zone), midnight(period.end, zone), _HOUR):
-                hour = datetime.fromtimestamp(at, zone).hour
-                evening = 1 + 0.45 * sin((hour - 12) * pi / 12) + 0.3 * sin((hour - 4) * pi / 6)
+                local = datetime.fromtimestamp(at, zone)
+                hour, weather = local.hour, sin(local.toordinal() * 0.9) * sin(local.day * 0.4)
+                evening = 1 + 0.3 * sin((hour - 12) * pi / 12) + 0.3 * weather
                 used.append(
                     Reading(at, _HOUR, int(hourly * evening * dice.uniform(0.7, 1.3)) * 1000)
                 )
-                sun = pi * max(0, sin((hour - 6) * pi / 12))
+                sun = pi * max(0, sin((hour - 6) * pi / 12)) * (1 - 0.7 * weather)
                 sent += [Reading(at, _HOUR, int(exported * sun) * 1000)] if exported else []
         if used:
             series = build_series(None, name=account.number, delivered=used, received=sent)
@@ -84,7 +85,7 @@ def _featured(world: World) -> list[Account]:
     billed = accounts.filter(bills__isnull=False)
     kinds = (
         billed,
-        billed.filter(services__terms__net_metered=True),
+        billed.filter(services__periods__usage__has_key="kwh_received"),
         billed.filter(services__periods__usage__has_key="on_peak_kwh"),
     )
     found = [account for kind in kinds if (account := kind.first())]
