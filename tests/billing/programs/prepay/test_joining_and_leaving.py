@@ -96,6 +96,7 @@ def test_a_second_listing_requires_prepay_which_follows_a_move_and_ends_after_tw
     enrollment, free = queries.enrollment_of(account.id), day("2028-10-13")
     (unmet,) = [each.text for each in conditions.to_leave(enrollment, free) if not each.is_met]
     assert "deposit of $1,000.00" in unmet
+    service = account.services.earliest("id")
     Shutoff.objects.create(
         point=service.point, service=service, reason="prepay", start_date="2027-03-01"
     )
