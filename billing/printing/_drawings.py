@@ -15,6 +15,8 @@ from core.periods import add_months
 
 # On the grid of the viewBox in templates/print/_chart.html.
 _STEP, _BAR, _BASELINE, _TALLEST = 14, 10, 56, 45
+# The seven inches of `.code` in static/print/bill.css.
+_STUB_MODULES = 525
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,8 +100,10 @@ class Bars:
 
 def barcode(text: str) -> Bars:
     """Code 128. A module is 1/75 inch, which is a whole number of dots on office printers."""
-    path, left = "", 0
-    for mark, run in groupby(Code128(text).build()[0]):
+    marks = Code128(text).build()[0]
+    # Bars of any length end at the right of a drawing of one size, so more bills share a layout.
+    path, left = "", max(_STUB_MODULES - len(marks), 0)
+    for mark, run in groupby(marks):
         width = len(list(run))
         if mark == "1":
             path += f"M{left} 0h{width}v1h-{width}z"
