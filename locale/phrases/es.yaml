@@ -324,6 +324,18 @@ Already paid toward this: Ya pagado a cuenta
 "{n1} kWh billed as {2} are taken off this meter's use, from each time of day in proportion.":
   "Los {n1} kWh facturados como {2} se restan del consumo de este medidor, en proporción a cada horario."
 
+# Credits and rebates
+Your seasonal credit: Su crédito de temporada
+Please renew your credit: Por favor, renueve su crédito
+Your credit has ended: Su crédito terminó
+Your rebate application: Su solicitud de reembolso
+Rebate: Reembolso
+"for {n1} kWh in {n2}": "por {n1} kWh en {n2}"
+"We took {n1} off this bill for your credit ({2}).":
+  "Descontamos {n1} de esta factura por su crédito ({2})."
+"The credit is never more than the bill's charges for service.":
+  "El crédito nunca supera los cargos por servicio de la factura."
+
 # Budget plans, payroll deduction and prepay
 Your budget plan: Su plan de pagos nivelados
 Your new plan amount: El nuevo monto de su plan
@@ -447,3 +459,4 @@ placed on the disconnect list: incluida en la lista de cortes
 "from {1}": "de {1}"
 "{1} of {n2}": "{1} de {n2}"
 "A service joined the line to {1}": "Otro servicio se conectó a la línea de {1}"
+Your advance is due: Su anticipo debe pagarse

@@ -16,6 +16,12 @@ translations:
         "Your balance forward is not covered by this bill's due date. If it is past due, it can bring service fees and disconnection. Please pay it now, or call us to make arrangements.":
           "La fecha de vencimiento de esta factura no se aplica a su saldo pendiente. Si está vencido, puede causar cargos de servicio y un corte. Páguelo ahora o llámenos para llegar a un acuerdo."
         Budget billing: Pagos nivelados
+        Senior and disabled winter credit: Crédito de invierno para personas mayores o con discapacidad
+        Residential Customer of the Month: Cliente residencial del mes
+        Small General Customer of the Month: Cliente del mes de servicio general pequeño
+        Large General Customer of the Month: Cliente del mes de servicio general grande
+        Irrigation customer award: Premio para clientes de riego
+        Irrigation credit: Crédito de riego
         Late fee: Recargo por atraso
         Friendly Reminder: Recordatorio amistoso
         Final disconnect notice: Aviso final de corte
@@ -113,4 +119,3 @@ translations:
           "Poste o pedestal del medidor, con una base conforme a nuestras especificaciones"
         Electrical permit: Permiso eléctrico
         Signed contract for service: Contrato de servicio firmado
-        "Credit checked, and any deposit asked for": "Crédito verificado, y cualquier depósito solicitado"
