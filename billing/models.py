@@ -37,6 +37,7 @@ from billing.metering.remote.models import SwitchCommand
 from billing.payments.models import Payment, PaymentMove
 from billing.printing.models import BatchedBill, PrintBatch, Statement
 from billing.programs.budget.models import BudgetAmount, BudgetPlan
+from billing.programs.credits.models import Draw, IrrigationCredit, Rebate, SeniorCredit
 from billing.programs.payroll.models import Employer, PayrollDeduction, PayrollRemittance
 from billing.programs.prepay.models import PrepayCharge, PrepayEnrollment
 from billing.rate_changes.models import RateChange, RateEffect, RatePreview, RatePreviewChunk
@@ -69,11 +70,13 @@ __all__ = [
     "DemandWarning",
     "Dishonor",
     "DishonorPart",
+    "Draw",
     "Drawer",
     "Employer",
     "Enrollment",
     "FiledPayment",
     "IntervalDay",
+    "IrrigationCredit",
     "MailBatch",
     "MailItem",
     "MailPayment",
@@ -96,6 +99,7 @@ __all__ = [
     "RatePreview",
     "RatePreviewChunk",
     "Read",
+    "Rebate",
     "Receipt",
     "ReceiptLine",
     "Reclassification",
@@ -108,6 +112,7 @@ __all__ = [
     "SavedCard",
     "SavedReport",
     "SavedRow",
+    "SeniorCredit",
     "Statement",
     "Summary",
     "SummaryMember",

@@ -9,6 +9,7 @@ from billing.cards.audit import CHECKS as CARD_CHECKS
 from billing.counter.audit import CHECKS as COUNTER_CHECKS
 from billing.dishonor.audit import CHECKS as DISHONOR_CHECKS
 from billing.programs.budget.audit import CHECKS as BUDGET_CHECKS
+from billing.programs.credits.audit import CHECKS as CREDIT_CHECKS
 from billing.programs.prepay.audit import CHECKS as PREPAY_CHECKS
 from collections_app.agreements.audit import CHECKS as AGREEMENT_CHECKS
 from collections_app.closed.audit import CHECKS as CLOSED_CHECKS
@@ -26,6 +27,7 @@ CHECKS = (
     *COUNTER_CHECKS,
     *DISHONOR_CHECKS,
     *PREPAY_CHECKS,
+    *CREDIT_CHECKS,
     *BUDGET_CHECKS,
     *AGREEMENT_CHECKS,
     *CLOSED_CHECKS,

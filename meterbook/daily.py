@@ -1,6 +1,6 @@
 """The nightly jobs, in the order that they run, and the task that beat calls."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from celery import shared_task
 from django.db.models import Min
@@ -22,6 +22,7 @@ from billing.notifications.triggers import REMIND
 from billing.printing import tasks as print_tasks
 from billing.printing.jobs import REMOVE_OLD_PDFS
 from billing.programs.budget.reviews import REVIEW_BUDGET_PLANS
+from billing.programs.credits.senior.operations import ASK_FOR_RENEWALS
 from billing.programs.prepay.jobs import CHARGE_PREPAY
 from billing.rate_changes import tasks as rate_tasks
 from billing.reports import tasks as report_tasks
@@ -42,10 +43,11 @@ from core.installation import current_rulebook
 from core.models import JobRun
 from engineering.sharing.lines import LAPSE_ADVANCES
 from meterbook import imports
+from meterbook.backups.pause import unless_paused
 from meterbook.rehearsal import tasks as rehearsal_tasks
 
 JOBS: tuple[jobs.Job, ...] = (
-    card_tasks.CHARGE_CARDS,
+    unless_paused(card_tasks.CHARGE_CARDS),
     CLOSE_REDEEMED,
     REVIEW_DEPOSITS,
     EXPIRE_CHECKS,
@@ -55,9 +57,10 @@ JOBS: tuple[jobs.Job, ...] = (
     COLLECT,
     WRITE_TO_CLOSED,
     REVIEW_BUDGET_PLANS,
+    ASK_FOR_RENEWALS,
     BILL_CYCLES,
     CLOSE_SEASONS,
-    FILE_DEBITS,
+    unless_paused(FILE_DEBITS),
     REMIND,
     LAPSE_ADVANCES,
     REMOVE_OLD_PDFS,
@@ -79,6 +82,20 @@ def run_due_jobs() -> None:
     list(jobs.run_through(JOBS, through=through, first_day=today, today=today, has_workers=True))
 
 
+@shared_task
+def resume_work() -> None:
+    """A worker asks for this whenever it reaches the broker, since either may have been killed.
+
+    Only what was begun is finished: a new night waits for beat.
+    """
+    _resend_unfinished(since=timezone.now())
+    done = Installation.objects.get().jobs_through_date
+    if done and JobRun.objects.filter(business_date=(day := done + timedelta(days=1))).exists():
+        today = clock.today()
+        through = min(day, today)
+        list(jobs.run_through(JOBS, through=through, first_day=day, today=today, has_workers=True))
+
+
 def catch_up(*, through: date, today: date | None, first_day: date | None = None) -> list[JobRun]:
     """Run the missed days in this process. With none on record, begin with the first service."""
     if first_day is None:
@@ -96,23 +113,26 @@ def _retry_events() -> None:
 
 
 def _resend_stalled_work() -> None:
-    """The broker may lose a message; PostgreSQL still knows what is unfinished."""
-    long_ago = timezone.now() - _STALLED_AFTER
-    unfinished = RunPass.objects.filter(chunks__finished_at=None, chunks__isnull=False)
-    moving = RunPass.objects.filter(chunks__finished_at__gt=long_ago)
-    for run_pass in unfinished.filter(started_at__lt=long_ago).exclude(id__in=moving).distinct():
-        run_tasks.dispatch(run_pass)
+    _resend_unfinished(since=timezone.now() - _STALLED_AFTER)
     card_tasks.resend_stalled(today=clock.today())
-    correction_tasks.resend_stalled(since=long_ago)
-    print_tasks.resend_stalled(since=long_ago)
-    report_tasks.resend_stalled(since=long_ago)
-    rate_tasks.resend_stalled(since=long_ago)
-    rehearsal_tasks.resend_stalled(since=long_ago)
-    letter_tasks.resend_stalled(since=long_ago)
     notification_tasks.resend_stalled()
     weather_tasks.resend_stalled(now=clock.now())
     switch_tasks.resend_stalled(now=clock.now())
     cuts.resend_stalled()
+
+
+def _resend_unfinished(*, since: datetime) -> None:
+    """The broker may lose a message; PostgreSQL still knows what has not moved `since` then."""
+    unfinished = RunPass.objects.filter(chunks__finished_at=None, chunks__isnull=False)
+    moving = RunPass.objects.filter(chunks__finished_at__gt=since)
+    for run_pass in unfinished.filter(started_at__lt=since).exclude(id__in=moving).distinct():
+        run_tasks.dispatch(run_pass)
+    correction_tasks.resend_stalled(since=since)
+    print_tasks.resend_stalled(since=since)
+    report_tasks.resend_stalled(since=since)
+    rate_tasks.resend_stalled(since=since)
+    rehearsal_tasks.resend_stalled(since=since)
+    letter_tasks.resend_stalled(since=since)
     waiting = Import.objects.filter(status__in=[Import.Status.CHECKING, Import.Status.IMPORTING])
-    for upload in waiting.filter(created_at__lt=long_ago):
+    for upload in waiting.filter(created_at__lt=since):
         imports.dispatch(upload)

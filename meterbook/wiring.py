@@ -22,6 +22,7 @@ from billing.metering.estimates import ESTIMATES
 from billing.metering.intervals.rules import SUPPLIER_PEAK
 from billing.payments.rules import PAYMENTS
 from billing.programs.budget.rules import BUDGET_BILLING
+from billing.programs.credits.rules import SECTIONS as CREDIT_SECTIONS
 from billing.programs.payroll.rules import PAYROLL_DEDUCTION
 from billing.programs.prepay.rules import PREPAY
 from billing.rate_changes.rules import RATE_CHOICES
@@ -81,6 +82,7 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     BUDGET_BILLING,
     PAYROLL_DEDUCTION,
     PREPAY,
+    *CREDIT_SECTIONS,
     AUTOPAY,
     CARDS,
     LOCKBOX,
@@ -120,9 +122,11 @@ TASK_MODULES: tuple[str, ...] = (
     "collections_app.weather.tasks",
     "core.api.tasks",
     "core.webhooks.tasks",
+    "meterbook.backups.tasks",
     "meterbook.daily",
     "meterbook.imports",
     "meterbook.rehearsal.tasks",
+    "portal.enrolling.tasks",
     "portal.signin.tasks",
 )
 
@@ -211,6 +215,7 @@ HANDLERS: dict[str, list[str]] = {
     ],
     "work_order.cancelled": [
         "engineering.sharing.taps.on_cancelled",
+        "engineering.energizing.applications.on_cancelled",
     ],
     # order, kind, subject
     "order.cancelled": [
@@ -260,6 +265,7 @@ PROVIDERS: dict[str, list[str]] = {
     "cut blockers": [
         "collections_app.weather.operations.cut_blockers",
         "collections_app.disconnection.cutting.card_blockers",
+        "portal.requests.queries.cut_blockers",
     ],
     "credit marks": [
         "billing.dishonor.queries.credit_marks",
@@ -289,6 +295,7 @@ PROVIDERS: dict[str, list[str]] = {
         "engineering.idle.operations.RETIRE",
     ],
     "order meter work": ["billing.moves.meter_work.record_meter_work"],
+    "construction for an application": ["engineering.energizing.applications.construction_for"],
     "point blockers": ["engineering.idle.queries.why_retired"],
     "prepay accounts": ["billing.programs.prepay.queries.prepay_accounts"],
     "texters": ["accounts.notifications.twilio.configured"],
@@ -299,6 +306,7 @@ PROVIDERS: dict[str, list[str]] = {
     "work order payments": ["engineering.money.payments.AT_COUNTER"],
     "bill shapers": [
         "engineering.discounts.shaping.shape_bills",
+        "billing.programs.credits.senior.shaping.shape_bills",
         "collections_app.ladder.due_days.shape_bills",
         "billing.seasons.shaping.shape_bills",
         "billing.programs.budget.shaping.shape_bills",
@@ -310,6 +318,7 @@ PROVIDERS: dict[str, list[str]] = {
     "rulebook sections": ["meterbook.wiring.RULEBOOK_SECTIONS"],
     "rebill shapers": [
         "engineering.discounts.shaping.shape_rebills",
+        "billing.programs.credits.senior.shaping.shape_rebills",
         "collections_app.ladder.due_days.shape_bills",
         "billing.seasons.shaping.shape_rebills",
         "billing.programs.budget.shaping.shape_rebills",

@@ -37,6 +37,9 @@ class Book(StrEnum):
     # Paid toward construction: the part that may be paid back, and the part that never is.
     ADVANCES = "advances"
     CONTRIBUTIONS = "contributions"
+    # What programs give to customers. The credits are divided by program.
+    PROGRAM_CREDITS = "program_credits"
+    REBATES = "rebates"
 
 
 class EntryKind(StrEnum):
@@ -74,6 +77,10 @@ class EntryKind(StrEnum):
     ADVANCE_LAPSED = "advance_lapsed"
     OPENING_ADVANCE = "opening_advance"
     EXTENSION_DISCOUNT = "extension_discount"
+    SENIOR_CREDIT = "senior_credit"
+    DRAW_PRIZE = "draw_prize"
+    IRRIGATION_CREDIT = "irrigation_credit"
+    REBATE = "rebate"
 
 
 # What late fees and interest may be charged on.

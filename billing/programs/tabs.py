@@ -9,6 +9,10 @@ _TABS = {
     "Budget billing": "programs:budget",
     "Payroll deduction": "programs:payroll",
     "Prepay": "programs:prepay",
+    "Senior credit": "programs:senior",
+    "Draws": "programs:draws",
+    "Irrigation credit": "programs:irrigation",
+    "Rebates": "programs:rebates",
 }
 
 

@@ -10,4 +10,5 @@ urlpatterns = [
     path("", include("billing.programs.budget.urls")),
     path("", include("billing.programs.payroll.urls")),
     path("", include("billing.programs.prepay.urls")),
+    path("", include("billing.programs.credits.urls")),
 ]

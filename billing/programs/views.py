@@ -19,6 +19,8 @@ _PANELS: dict[str, str] = {
     "billing/programs/budget/panel.html": "billing.programs.budget.views.panel",
     "billing/programs/payroll/panel.html": "billing.programs.payroll.views.panel",
     "billing/programs/prepay/program.html": "billing.programs.prepay.views.program_panel",
+    "billing/programs/credits/senior_panel.html": "billing.programs.credits.senior.views.panel",
+    "billing/programs/credits/rebates_panel.html": "billing.programs.credits.rebates.views.panel",
 }
 
 

@@ -43,6 +43,9 @@ UNIFORM_ACCOUNTS: dict[tuple[Book, str], tuple[str, str]] = {
     (Book.ADJUSTMENTS, ""): ("456", "Other electric revenues"),
     (Book.PURCHASED_POWER, ""): ("555", "Purchased power"),
     (Book.OVER_SHORT, ""): ("903", "Customer records and collection expenses"),
+    (Book.PROGRAM_CREDITS, "irrigation-credit"): ("555", "Purchased power"),
+    (Book.PROGRAM_CREDITS, ""): ("908", "Customer assistance expenses"),
+    (Book.REBATES, ""): ("908", "Customer assistance expenses"),
 }
 
 Form7Line = Literal[

@@ -34,6 +34,10 @@ from billing.payments import api as payments
 from billing.payments import remote_api
 from billing.printing import api as printing
 from billing.programs.budget import api as budget
+from billing.programs.credits.draws import api as draws
+from billing.programs.credits.irrigation import api as irrigation
+from billing.programs.credits.rebates import api as rebates
+from billing.programs.credits.senior import api as senior
 from billing.programs.payroll import api as payroll
 from billing.programs.prepay import api as prepay
 from billing.rate_changes import api as rate_changes
@@ -59,8 +63,11 @@ from engineering.motors import api as motors
 from engineering.orders import api as work_orders
 from engineering.sharing import api as sharing
 from meterbook.api import changes, imports, installation, quotes, search, timeline, views
+from meterbook.backups import api as backups
+from meterbook.monitoring import api as monitoring
 from meterbook.rehearsal import api as rehearsals
 from portal.access import api as portal_access
+from portal.requests import api as portal_requests
 
 # A prefix may be given twice, so that a higher layer can add actions to a lower one's records.
 _RESOURCES = (
@@ -101,6 +108,7 @@ _RESOURCES = (
     ("bills", explaining.BillExplanations),
     ("services", export_api.ServiceUsageFiles),
     ("portal-access", portal_access.PortalAccesses),
+    ("portal-requests", portal_requests.PortalRequests),
     ("corrections", corrections.Corrections),
     ("run-corrections", corrections.RunCorrections),
     ("run-correction-items", corrections.RunCorrectionItems),
@@ -145,6 +153,10 @@ _RESOURCES = (
     ("employers", payroll.Employers),
     ("payroll-deductions", payroll.PayrollDeductions),
     ("payroll-remittances", payroll.PayrollRemittances),
+    ("senior-credits", senior.SeniorCredits),
+    ("draws", draws.Draws),
+    ("irrigation-credits", irrigation.IrrigationCredits),
+    ("rebates", rebates.Rebates),
     ("accounts", agreements.AccountOffers),
     ("agreements", agreements.Agreements),
     ("agreement-refusals", agreements.Denials),
@@ -178,6 +190,7 @@ _RESOURCES = (
     *reports.RESOURCES,
     ("quotes", quotes.Quotes),
     ("job-runs", installation.JobRuns),
+    ("backups", backups.Backups),
     ("staff", staff.Staff),
     ("api-keys", staff.ApiKeys),
     ("roles", staff.Roles),
@@ -195,6 +208,7 @@ urlpatterns = [
     path("schema/", views.Schema.as_view(), name="schema"),
     path("docs/", views.Docs.as_view(), name="docs"),
     path("audit/", installation.Audit.as_view({"get": "retrieve"}), name="audit"),
+    path("alerts/", monitoring.Alerts.as_view({"get": "retrieve"}), name="alerts"),
     path("events/", events.Events.as_view({"get": "since"}), name="events"),
     path("conversion/", conversion.Conversion.as_view({"get": "retrieve", "post": "enter"})),
     path("sign-in-policy/", staff.SignInPolicies.as_view({"get": "retrieve", "post": "change"})),

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator
 
 from billing.programs.prepay import operations as prepay
-from meterbook.rehearsal import budget
+from meterbook.rehearsal import budget, credits
 from meterbook.rehearsal.stage import Stage
 
 
@@ -25,6 +25,7 @@ class Enrollment(budget.Options):
 _PROGRAMS: dict[str, Callable[[Stage, Enrollment], object]] = {
     "budget": budget.enroll,
     "prepay": lambda stage, _: prepay.enroll(account=stage.account, today=stage.today),
+    "senior-credit": lambda stage, _: credits.enroll(stage),
 }
 
 

@@ -17,6 +17,7 @@ from tests.support.collections import collections_pages
 from tests.support.corrections import correction_pages
 from tests.support.correspondence import correspond
 from tests.support.counter import counter_pages
+from tests.support.credits import credit_pages
 from tests.support.disconnecting import cut_pages
 from tests.support.fees import fee_pages
 from tests.support.lines import line_pages
@@ -68,6 +69,8 @@ def test_a_page_takes_the_same_few_queries_whatever_its_size(api, office, billed
     for number in ("line", "other-line"):
         line_pages(office, "Text", number)
     prepay_pages(office, "Text")
+    for year in (2024, 2025):
+        credit_pages(office, "Text", year)
     for number in ("a", "b"):
         rate_change_pages(office.customer(number))
     for number in ("90000", "90002"):

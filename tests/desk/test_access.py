@@ -46,6 +46,18 @@ ALLOWED = (
     (OFFICE, """
         programs:employer programs:payroll programs:payroll_csv programs:payroll_pdf
     """),
+    # See credits, draws and rebates
+    (OFFICE, """
+        programs:draw programs:draw_entrants programs:draws programs:irrigation
+        programs:irrigation_csv programs:irrigation_year programs:rebates programs:senior
+    """),
+    # Manage them
+    ({REPRESENTATIVE, CLERK}, """
+        programs:hold_draw programs:irrigation_preview programs:rebate_apply
+        programs:rebate_decline programs:senior_end programs:senior_enroll
+    """),
+    # Approve their money
+    (MANAGER_ONLY, "programs:irrigation_post programs:rebate_approve"),
     # Manage budget plans and payroll deduction
     ({REPRESENTATIVE, CLERK}, """
         programs:budget_change programs:budget_enroll programs:budget_keep programs:budget_leave
@@ -71,6 +83,9 @@ ALLOWED = (
     ({REPRESENTATIVE}, """
         online:give_code online:revoke
     """),
+    # Read what customers send online, and answer it
+    (OFFICE, "requests:queue requests:request"),
+    ({REPRESENTATIVE}, "requests:carry requests:reply"),
     # Write notes
     ({REPRESENTATIVE, CASHIER, CLERK, ENGINEER}, """
         journal:attach journal:note journal:unpin
@@ -140,13 +155,14 @@ ALLOWED = (
     # Handle construction money
     ({REPRESENTATIVE, CASHIER}, "engineering:pay"),
     ({REPRESENTATIVE, CLERK}, "engineering:refund"),
-    (MANAGER_ONLY, "engineering:write_off"),
+    (MANAGER_ONLY, "engineering:call_surety engineering:surety engineering:write_off"),
+    ({REPRESENTATIVE}, "engineering:apply_for_service"),
     # Shared lines, generators, motors and idle facilities
     (OFFICE, "idle:list idle:retirement motors:check sharing:line sharing:list"),
     ({REPRESENTATIVE, ENGINEER}, "generators:describe"),
     ({ENGINEER}, """
         generators:approve idle:keep idle:notice idle:remove motors:add motors:remove
-        sharing:add_lot sharing:choose sharing:join sharing:remove sharing:set_use
+        sharing:add_lot sharing:choose sharing:join sharing:no_tap sharing:remove sharing:set_use
     """),
     (MANAGER_ONLY, "sharing:bring_in"),
     # Send letters

@@ -20,12 +20,13 @@ from tests.support.collections import collections_pages
 from tests.support.corrections import correction_pages
 from tests.support.correspondence import correspond
 from tests.support.counter import counter_pages
+from tests.support.credits import credit_pages
 from tests.support.disconnecting import cut_pages
 from tests.support.lines import line_pages
 from tests.support.meters import meter_pages
 from tests.support.moves import service_pages
-from tests.support.office import as_csv, day
 from tests.support.notifications import notification_pages
+from tests.support.office import as_csv, day
 from tests.support.people import people_pages
 from tests.support.portal import online_pages
 from tests.support.prepay import prepay_pages
@@ -108,6 +109,7 @@ def every_page(office):
         **work_order_pages(office, HOSTILE),
         **line_pages(office, HOSTILE),
         **prepay_pages(office, HOSTILE),
+        **credit_pages(office, HOSTILE),
         "account": url("desk:account", account.id),
         "account-held": url("desk:account", held),
         "home": url("desk:home"),

@@ -10,6 +10,7 @@ from meterbook.demo.scenes.conversion import Conversion
 from meterbook.demo.scenes.corrections import FastMeter
 from meterbook.demo.scenes.correspondence import Correspondence, Mailroom
 from meterbook.demo.scenes.counter import Counter
+from meterbook.demo.scenes.credits import Credits
 from meterbook.demo.scenes.deposits import Deposits
 from meterbook.demo.scenes.disconnections import Disconnections
 from meterbook.demo.scenes.integrations import Integrations
@@ -24,6 +25,7 @@ from meterbook.demo.scenes.odd_reads import OddReads
 from meterbook.demo.scenes.payments import Payments
 from meterbook.demo.scenes.people import People
 from meterbook.demo.scenes.portal import Portal
+from meterbook.demo.scenes.portal_requests import PortalRequests
 from meterbook.demo.scenes.practice_run import PracticeRun
 from meterbook.demo.scenes.prepay import Prepay
 from meterbook.demo.scenes.rate_changes import RateChanges
@@ -61,6 +63,7 @@ SCENES: tuple[type[Scene], ...] = (
     Budget,
     Payroll,
     Prepay,
+    Credits,
     Disconnections,
     Notifications,
     SharedLine,
@@ -73,5 +76,6 @@ SCENES: tuple[type[Scene], ...] = (
     Mailroom,
     MonthEnd,
     Portal,
+    PortalRequests,
     Tour,
 )
