@@ -3,6 +3,7 @@
 from datetime import date, datetime, timedelta
 
 from celery import shared_task
+from django.db import InterfaceError, OperationalError
 from django.db.models import Min
 from django.utils import timezone
 
@@ -19,6 +20,7 @@ from billing.dishonor.jobs import CLOSE_REDEEMED
 from billing.metering.remote import tasks as switch_tasks
 from billing.moves.settling import LAPSE_TEMPORARY_DISCONNECTS
 from billing.notifications.triggers import REMIND
+from billing.parallel import tasks as parallel_tasks
 from billing.printing import tasks as print_tasks
 from billing.printing.jobs import REMOVE_OLD_PDFS
 from billing.programs.budget.reviews import REVIEW_BUDGET_PLANS
@@ -40,7 +42,7 @@ from core.calendars import CALENDAR
 from core.events import operations as events
 from core.imports.models import Import
 from core.installation import current_rulebook
-from core.models import JobRun
+from core.models import Installation, JobRun
 from engineering.sharing.lines import LAPSE_ADVANCES
 from meterbook import imports
 from meterbook.backups.pause import unless_paused
@@ -82,7 +84,7 @@ def run_due_jobs() -> None:
     list(jobs.run_through(JOBS, through=through, first_day=today, today=today, has_workers=True))
 
 
-@shared_task
+@shared_task(autoretry_for=(OperationalError, InterfaceError), retry_backoff=True, max_retries=8)
 def resume_work() -> None:
     """A worker asks for this whenever it reaches the broker, since either may have been killed.
 
@@ -128,6 +130,7 @@ def _resend_unfinished(*, since: datetime) -> None:
     for run_pass in unfinished.filter(started_at__lt=since).exclude(id__in=moving).distinct():
         run_tasks.dispatch(run_pass)
     correction_tasks.resend_stalled(since=since)
+    parallel_tasks.resend_stalled(since=since)
     print_tasks.resend_stalled(since=since)
     report_tasks.resend_stalled(since=since)
     rate_tasks.resend_stalled(since=since)
