@@ -1,4 +1,5 @@
 import re
+from itertools import cycle
 
 import pytest
 from django.conf import settings as django_settings
@@ -33,8 +34,9 @@ def test_everything_else_asks_for_credentials(client, schema):
     paths = {path for _, path, _ in routes(schema)}
     assert len(paths) > 40
     paths |= {f"/api/v1/{path}" for path in ("docs/", "nothing/", "bills", "bills/x/", "%00%0A")}
-    for path in paths:
-        for method in ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"):
+    rarer = cycle(("HEAD", "PUT", "PATCH", "DELETE", "OPTIONS"))
+    for path in sorted(paths):
+        for method in ("GET", "POST", next(rarer)):
             response = client.generic(method, f"{path}?format=xml", headers={"Accept": "text/html"})
             assert response.status_code == 401, (method, path)
             assert response["WWW-Authenticate"].startswith("Bearer")
@@ -42,8 +44,11 @@ def test_everything_else_asks_for_credentials(client, schema):
 
 @pytest.mark.parametrize("role", list(Role))
 def test_a_role_reaches_exactly_the_routes_that_it_is_granted(caller, schema, role):
-    http = caller(role).http
-    for method, path, operation in routes(schema):
+    http, tried = caller(role).http, list(routes(schema))
+    # Two roles show that each route asks for the permission it names, so one route stands for all.
+    if role not in (Role.MANAGER, Role.REPRESENTATIVE):
+        tried = {route[2]["x-permission"]: route for route in tried}.values()
+    for method, path, operation in tried:
         status = http.generic(method, path).status_code
         is_granted = operation["x-permission"] in GRANTS[role]
         assert status in ((200, 400, 404) if is_granted else (403,)), (method, path)

@@ -1,10 +1,13 @@
 import re
+from contextlib import suppress
 
 import pytest
+from django.core.exceptions import PermissionDenied
 from django.test import Client
-from django.urls import URLResolver, get_resolver
+from django.urls import URLResolver, get_resolver, resolve
 
 from core.permissions import Role
+from core.staff.access import DenyUnlessGranted
 from tests.support.desk import account_id, every_page, url, view_name
 
 OPEN = {"account_login", "account_logout", "account_inactive", "mfa_authenticate"}
@@ -193,6 +196,10 @@ ALLOWED = (
         printing:again printing:start reads:rebill runs:accept runs:bill runs:preview
         runs:preview_again runs:recheck runs:resume service:redate
     """),
+    # Compare with the old system, go live and back up
+    ({CLERK}, "parallel:start"),
+    ({CLERK, AUDITOR}, "backups:list going_live:page parallel:download parallel:months parallel:run"),
+    (MANAGER_ONLY, "backups:resume backups:start desk:alert_address going_live:confirm"),
     # Enter prices and draft rates
     ({CLERK}, """
         rate_changes:discard rate_changes:edit rate_changes:new rate_changes:openei
@@ -263,13 +270,23 @@ def test_signed_out_every_address_leads_to_sign_in(office, client):
             assert response.url.startswith("/desk/sign-in/?next="), path
 
 
-@pytest.mark.parametrize("role", [*Role, None])
-def test_every_address_refuses_exactly_the_roles_that_it_should(office, client, role):
+@pytest.mark.parametrize(("role", "method"), [(None, "GET"), (REPRESENTATIVE, "POST")])
+def test_every_address_is_behind_the_gate(office, client, role, method):
     client.force_login(office.staff(*filter(None, [role])))
-    # One gate serves every method, so one role is enough to try them both.
-    for ask in (client.post,) if role else (client.get, client.post):
-        reached = {name for name, path in routes() if ask(path).status_code != 403}
-        assert reached == allowed_to(role)
+    reached = {name for name, path in routes() if client.generic(method, path).status_code != 403}
+    assert reached == allowed_to(role)
+
+
+def test_the_gate_refuses_exactly_the_roles_that_it_should(office, rf):
+    gate, views = DenyUnlessGranted(print), {name: resolve(path).func for name, path in routes()}
+    for role in Role:
+        request, reached = rf.post("/"), set()
+        request.user = office.staff(role)
+        for name, view in views.items():
+            with suppress(PermissionDenied):
+                assert gate.process_view(request, view, (), {}) is None
+                reached.add(name)
+        assert reached == allowed_to(role), role
 
 
 def test_each_role_opens_its_own_pages_and_is_offered_no_others(office, client):

@@ -25,8 +25,7 @@ GATHERING_PAGES = {
 }
 
 
-def test_typed_text_stays_text_and_no_page_has_inline_code(office, desk):
-    pages = every_page(office) | {"suggestions": url("desk:suggestions") + "?q=img"}
+def assert_text_stays_text_and_no_code_is_inline(desk, pages):
     showing = 0
     for name, address in pages.items():
         response = desk.get(address)
@@ -39,7 +38,7 @@ def test_typed_text_stays_text_and_no_page_has_inline_code(office, desk):
     assert showing > 20
 
 
-def test_no_page_takes_more_queries_as_the_office_grows(office, desk):
+def test_every_page_keeps_text_as_text_and_takes_no_more_queries_as_the_office_grows(office, desk):
     pages = every_page(office)
 
     def count(address):
@@ -48,9 +47,9 @@ def test_no_page_takes_more_queries_as_the_office_grows(office, desk):
             desk.get(address)
         return len(queries)
 
-    # The first visit fills caches and the list of recent accounts.
-    for address in pages.values():
-        desk.get(address)
+    # This first visit also fills caches and the list of recent accounts.
+    suggestions = {"suggestions": url("desk:suggestions") + "?q=img"}
+    assert_text_stays_text_and_no_code_is_inline(desk, pages | suggestions)
     before = {name: count(address) for name, address in pages.items()}
     mailing = {"name": HOSTILE, "mailing_address": HOSTILE}
     more = [office.row(HOSTILE, **mailing, meter=f"E{n}", location=f"E{n}") for n in range(4)]
