@@ -92,7 +92,8 @@ def resume_work() -> None:
     """
     _resend_unfinished(since=timezone.now())
     done = Installation.objects.get().jobs_through_date
-    if done and JobRun.objects.filter(business_date=(day := done + timedelta(days=1))).exists():
+    runs = JobRun.objects.filter(job__in=[job.name for job in JOBS])
+    if done and runs.filter(business_date=(day := done + timedelta(days=1))).exists():
         today = clock.today()
         through = min(day, today)
         list(jobs.run_through(JOBS, through=through, first_day=day, today=today, has_workers=True))
