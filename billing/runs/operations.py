@@ -29,7 +29,8 @@ from core.overlapping import overlapped, without_garbage_collection
 from core.periods import spoken
 from core.rulebook.book import Rulebook
 
-CHUNK_SIZE = 500
+# A chunk has a fixed cost of about 150 queries, and a payment may wait for one to finish.
+CHUNK_SIZE = 1000
 
 
 @dataclass(frozen=True, slots=True)
