@@ -24,6 +24,7 @@ class Permission(StrEnum):
     REMOVE_ATTACHMENTS = "remove_attachments"
     SEND_LETTERS = "send_letters"
     HANDLE_COMPLAINTS = "handle_complaints"
+    ANSWER_REQUESTS = "answer_requests"
     DECIDE_COMPLAINTS = "decide_complaints"
     MANAGE_SUMMARIES = "manage_summaries"
     REHEARSE = "rehearse"
@@ -47,6 +48,7 @@ class Permission(StrEnum):
     REVEAL_TAX_IDS = "reveal_tax_ids"
     MANAGE_STAFF = "manage_staff"
     MANAGE_WEBHOOKS = "manage_webhooks"
+    MANAGE_BACKUPS = "manage_backups"
     VIEW_STAFF = "view_staff"
     VIEW_BOOKS = "view_books"
     CLOSE_BOOKS = "close_books"
@@ -90,6 +92,7 @@ GRANTS: dict[Role, set[Permission]] = {
         Permission.WORK_COLLECTIONS,
         Permission.MANAGE_AUTOPAY,
         Permission.HANDLE_COMPLAINTS,
+        Permission.ANSWER_REQUESTS,
         Permission.SEND_LETTERS,
         Permission.WRITE_NOTES,
         Permission.EDIT_CONTACTS,

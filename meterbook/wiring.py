@@ -114,6 +114,7 @@ TASK_MODULES: tuple[str, ...] = (
     "billing.cards.tasks",
     "billing.corrections.tasks",
     "billing.metering.remote.tasks",
+    "billing.parallel.tasks",
     "billing.printing.tasks",
     "billing.rate_changes.tasks",
     "billing.reports.tasks",

@@ -9,6 +9,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from accounts.customers.models import Account
+from core.errors import Refusal
+from core.languages.pages import said
 from core.web import pages
 from core.web.pages import Link
 
@@ -31,13 +33,20 @@ def form_page(
     context: Mapping[str, Any] | None = None,
 ) -> HttpResponse:
     """The desk's `form_page`, in the portal's frame."""
+
+    def translating(data: dict[str, Any]) -> str | None:
+        try:
+            return act(data)
+        except Refusal as refusal:
+            raise Refusal(said(str(refusal)), field=refusal.field) from refusal
+
     words = {"title": title, "submit": submit, "intro": intro}
     return pages.form_page(
         request,
         form,
         **words,
         back=back,
-        act=act,
+        act=translating,
         danger=danger,
         template=template,
         context=context,

@@ -15,6 +15,9 @@ _LIMITS = {
     "reset": "10/h/ip,3/h/key",
     "guest_payment": "5/10m/ip,20/d/ip,5/d/key",
     "payment": "10/h/key",
+    "request": "20/h/key,40/d/key",
+    "change": "30/h/key",
+    "newcomer": "3/h/ip,6/d/ip,200/d/key",
     "heavy": "20/m/key",
 }
 

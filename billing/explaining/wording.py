@@ -11,6 +11,7 @@ from django.utils.translation import ngettext
 
 from billing.bills.models import Bill
 from billing.explaining.rules import Cause, PriceChange, Served, Split
+from core.languages.pages import said
 from core.money import dollars, grouped
 from core.templatetags.formats import money, percent, price
 
@@ -81,7 +82,7 @@ def _days(split: Split) -> Iterator[str]:
 
 def _use(split: Split) -> Iterator[str]:
     for before, after in split.pairs:
-        where = f"{after.name}: " if len(split.pairs) > 1 else ""
+        where = f"{said(after.name)}: " if len(split.pairs) > 1 else ""
         if before.kwh is not None and after.kwh is not None:
             earlier, now = before.kwh / before.days, after.kwh / after.days
             words = {"now": grouped(now, 1), "earlier": grouped(earlier, 1)}
@@ -93,10 +94,12 @@ def _use(split: Split) -> Iterator[str]:
                 sentence = _("You used %(now)s kWh a day, down from %(earlier)s.")
             yield where + sentence % words
         for label in sorted(_minimums(before) | _minimums(after)):
-            yield where + _("“%(charge)s” tops up a bill when use is low.") % {"charge": label}
+            yield where + _("“%(charge)s” tops up a bill when use is low.") % {
+                "charge": said(label)
+            }
         old, new = _counts(before), _counts(after)
         for label in dict.fromkeys([*new, *old]):
-            counts = {"now": grouped(new.get(label, Decimal())), "charge": label}
+            counts = {"now": grouped(new.get(label, Decimal())), "charge": said(label)}
             counts["earlier"] = grouped(old.get(label, Decimal()))
             if counts["now"] != counts["earlier"]:
                 yield where + _("%(charge)s: %(now)s now, and %(earlier)s then.") % counts
@@ -112,7 +115,11 @@ def _counts(served: Served) -> dict[str, Decimal]:
 
 def _price(change: PriceChange) -> str:
     written = percent if change.unit == "$" else price
-    words = {"charge": change.label, "earlier": written(change.earlier), "now": written(change.now)}
+    words = {
+        "charge": said(change.label),
+        "earlier": written(change.earlier),
+        "now": written(change.now),
+    }
     # A word joiner keeps a minus sign on the same line as its figure.
     words = {name: text.replace("−", "−\u2060") for name, text in words.items()}
     if change.earlier is None:
@@ -142,4 +149,4 @@ def _items(split: Split) -> Iterator[str]:
         for item in items:
             totals[item.label] = totals.get(item.label, Decimal()) + item.amount
         for label, amount in totals.items():
-            yield sentence % {"item": label.rstrip("."), "amount": money(amount)}
+            yield sentence % {"item": said(label).rstrip("."), "amount": money(amount)}

@@ -44,6 +44,11 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
+def fill_in(request: HttpRequest, values: Mapping[str, Any], *, then: Callable[[], None]) -> None:
+    """Before calling another view: its `form_page` starts with these, and calls `then` if done."""
+    vars(request)["filled_in"] = (values, then)
+
+
 def form_page(
     request: HttpRequest,
     form: forms.Form,
@@ -58,9 +63,13 @@ def form_page(
     context: Mapping[str, Any] | None = None,
 ) -> HttpResponse:
     """Show a form until `act` accepts its data, then go to the URL it returns, or else back."""
+    values, then = vars(request).get("filled_in", ({}, lambda: None))
+    form.initial = {**form.initial, **values}
     if form.is_valid():
         with refusals_on(form):
-            return redirect(act(form.cleaned_data) or back.url)
+            url = act(form.cleaned_data) or back.url
+            then()
+            return redirect(url)
     page = {"title": title, "intro": intro, "submit": submit, "back": back, "danger": danger}
     return render(request, template, {"form": form, **page, **(context or {})})
 

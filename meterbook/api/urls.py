@@ -30,6 +30,7 @@ from billing.metering.intervals import api as intervals
 from billing.metering.intervals import export_api
 from billing.metering.inventory import api as inventory
 from billing.moves import application_api, order_api, stop_api
+from billing.parallel import api as parallel
 from billing.payments import api as payments
 from billing.payments import remote_api
 from billing.printing import api as printing
@@ -64,6 +65,7 @@ from engineering.orders import api as work_orders
 from engineering.sharing import api as sharing
 from meterbook.api import changes, imports, installation, quotes, search, timeline, views
 from meterbook.backups import api as backups
+from meterbook.going_live import api as going_live
 from meterbook.monitoring import api as monitoring
 from meterbook.rehearsal import api as rehearsals
 from portal.access import api as portal_access
@@ -190,6 +192,8 @@ _RESOURCES = (
     *reports.RESOURCES,
     ("quotes", quotes.Quotes),
     ("job-runs", installation.JobRuns),
+    ("parallel-runs", parallel.ParallelRuns),
+    ("parallel-items", parallel.ParallelItems),
     ("backups", backups.Backups),
     ("staff", staff.Staff),
     ("api-keys", staff.ApiKeys),
@@ -211,6 +215,7 @@ urlpatterns = [
     path("alerts/", monitoring.Alerts.as_view({"get": "retrieve"}), name="alerts"),
     path("events/", events.Events.as_view({"get": "since"}), name="events"),
     path("conversion/", conversion.Conversion.as_view({"get": "retrieve", "post": "enter"})),
+    path("go-live/", going_live.GoLive.as_view({"get": "retrieve", "post": "confirm"})),
     path("sign-in-policy/", staff.SignInPolicies.as_view({"get": "retrieve", "post": "change"})),
     path("accounts/search/", search.AccountSearch.as_view({"get": "search"}), name="search"),
     *_router.urls,

@@ -31,6 +31,8 @@ from meterbook.desk import account_panels as account
 from meterbook.desk import home_panels as home
 from meterbook.desk import timeline
 from meterbook.desk.parts import Entry, Panel
+from portal.requests import desk as requests
+from meterbook.monitoring import views as monitoring
 
 URL_MODULES = (
     "core.staff.sign_in",
@@ -81,6 +83,10 @@ URL_MODULES = (
     "engineering.motors.urls",
     "engineering.urls",
     "portal.access.desk_urls",
+    "portal.requests.desk_urls",
+    "billing.parallel.urls",
+    "meterbook.backups.urls",
+    "meterbook.going_live.urls",
     "meterbook.rehearsal.urls",
 )
 
@@ -102,6 +108,7 @@ NAVIGATION = {
         Entry("Accounts", "desk:search", P.VIEW_ACCOUNTS, "person"),
     ),
     "Customers": (
+        Entry("Requests", "requests:queue", P.VIEW_ACCOUNTS, "upload", (P.ANSWER_REQUESTS,)),
         Entry("Service", "service:orders", P.VIEW_ORDERS, "bolt", _ORDERS),
         Entry("Engineering", "engineering:board", P.VIEW_ACCOUNTS, "pin", _BUILDING),
         Entry("Collections", "collections:overview", P.VIEW_MONEY_LISTS, "clock", _ARREARS),
@@ -153,6 +160,8 @@ HOME_QUEUES = (
     Panel("billing/rate_changes/home.html", rate_changes.waiting_panel, P.DRAFT_RULES, side=True),
     Panel("staff/home.html", staff.home_panel, P.MANAGE_STAFF, side=True),
     Panel("webhooks/home.html", webhooks.home_panel, P.MANAGE_WEBHOOKS, side=True),
+    Panel("desk/monitoring/troubles.html", monitoring.home_panel, P.VIEW_BILLING),
+    Panel("portal/desk/home.html", requests.home_panel, P.ANSWER_REQUESTS),
     Panel("billing/riders/missing.html", riders.home_panel, P.ENTER_PRICES),
     Panel("desk/home/exceptions.html", home.exceptions, P.RUN_BILLING),
     Panel("accounts/complaints/home.html", complaints.home_panel, P.HANDLE_COMPLAINTS),

@@ -29,7 +29,8 @@ def home(request: AccountRequest, account: Account) -> HttpResponse:
 
 @account_page(Reach.USAGE)
 def more(request: AccountRequest, account: Account) -> HttpResponse:
-    context = {"account": account, "services": offered(request.access, layout.SERVICES)}
+    groups = [(name, offered(request.access, its)) for name, its in layout.SERVICES.items()]
+    context = {"account": account, "groups": groups}
     return render(request, "portal/home/more.html", context)
 
 

@@ -3,9 +3,11 @@
 import re
 
 from django import template
+from django.template.defaultfilters import stringfilter
 from django.utils.translation import gettext as _
 
 from billing.payments.models import Payment
+from core.languages.pages import said
 from core.web.pages import Link
 from portal import formats, layout
 from portal.access.guards import Visit
@@ -16,6 +18,7 @@ register = template.Library()
 for _filter in (formats.day, formats.short_day, formats.month):
     register.filter(_filter.__name__, _filter, expects_localtime=True)
 register.filter("balance", formats.balance)
+register.filter("said", stringfilter(said))
 
 
 @register.simple_tag

@@ -6,8 +6,9 @@ from playwright.sync_api import expect
 from billing.models import Payment
 from tests.browser.test_desk import FIND_PROBLEMS, SIZES, SWAP_IN, WCAG
 from tests.support import bank, intervals
-from tests.support.office import PASSWORD
-from tests.support.portal import address, billed_twice, furnish, routes, url
+from tests.support.budget import household
+from tests.support.office import PASSWORD, Office
+from tests.support.portal import address, billed_twice, furnish, routes, signed_in, url
 
 NOT_PAGES = {"theme", "bill_pdf"}
 
@@ -38,6 +39,33 @@ def register_and_pay(page, site, bill, email):
         box.fill("55501234")
     page.get_by_role("button", name="Pay now").click()
     expect(page.get_by_text("Your payment is on your account")).to_be_visible()
+
+
+def enroll_and_leave(page):
+    page.get_by_role("link", name="More", exact=True).click()
+    page.get_by_role("link", name="Budget billing").click()
+    expect(page.get_by_text("Each month you would pay")).to_be_visible()
+    page.get_by_role("button", name="Start budget billing").click()
+    expect(page.get_by_text("You are on budget billing")).to_be_visible()
+    expect(page.get_by_text("Each month you pay")).to_be_visible()
+    page.get_by_role("link", name="Leave budget billing").click()
+    page.get_by_role("button", name="Leave budget billing").click()
+    expect(page.get_by_text("You have left budget billing")).to_be_visible()
+
+
+def test_a_customer_enrolls_in_budget_billing_with_no_javascript(browser, live_server):
+    with time_machine.travel("2026-02-25 19:00 +0000"):
+        office = Office("maquoketa-valley", rate="101", cycle="1")
+        for size, viewport in SIZES.items():
+            account = household(office, size, months=[{"kwh": "900", "amount": "120"}] * 12)
+            cookies = signed_in(account).cookies.items()
+            with browser.new_context(viewport=viewport, java_script_enabled=False) as context:
+                site = {"url": live_server.url}
+                context.add_cookies([{"name": n, "value": c.value, **site} for n, c in cookies])
+                tab = context.new_page()
+                tab.goto(live_server.url)
+                enroll_and_leave(tab)
+            assert account.budget_plans.get().ending == "left"
 
 
 def test_a_customer_registers_understands_a_bill_and_pays_with_no_javascript(

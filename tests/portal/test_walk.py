@@ -14,7 +14,7 @@ from tests.support.portal import address, billed_twice, furnish, routes, signed_
 
 OPEN = {
     *("front", "language", "sign_in", "code", "sign_out", "register", "reset", "choose_password"),
-    *("guest", "guest_done"),
+    *("guest", "guest_done", "newcomer", "newcomer_sent"),
 }
 SECRET = "Victim<i>"
 

@@ -1,13 +1,18 @@
 """Customers of the portal, for tests."""
 
 from importlib import import_module
+from uuid import uuid4
 
 from django.test import Client
 from django.urls import URLResolver, reverse
 
+from core import clock
 from portal.access import operations, sessions
 from portal.models import Access, SignIn
+from portal.requests.operations import submit
+from portal.requests.rules import Kind
 from portal.signin.operations import RESET_TOKENS
+from tests.support import work_orders
 from tests.support.office import PASSWORD, TODAY
 
 
@@ -41,12 +46,24 @@ def signed_in(*accounts, **details):
     return client
 
 
+def send_request(account, kind, **what):
+    access = Access.objects.filter(account=account, end_date=None, sign_in__isnull=False).first()
+    when = {"today": clock.today(), "now": clock.now()}
+    return submit(kind=kind, key=uuid4().hex, access=access, **when, **what)
+
+
 def online_pages(account, text):
     """The desk's pages about the portal, for its walks."""
     ended, access = (sign_in_for(account).accesses.get() for _ in "12")
     operations.end_access(access=ended, reason=text, today=TODAY)
     operations.give_code(account=account, today=TODAY)
+    sent = send_request(account, Kind.OUTAGE, text=text, details={"place": text, "phone": text})
     return {
+        "requests": reverse("requests:queue"),
+        **{
+            f"requests-{name}": reverse(f"requests:{name}", args=[sent.id])
+            for name in ("request", "reply", "carry")
+        },
         "online-access": reverse("online:account", args=[account.id]),
         "online-code": reverse("online:give_code", args=[account.id]),
         "online-revoke": reverse("online:revoke", args=[account.id, access.id]),
@@ -81,8 +98,11 @@ def billed_twice(office, number="1", **columns):
 
 def furnish(office, account):
     """Gives a billed account one of everything that a portal URL can name, by argument name."""
-    sign_in = sign_in_for(account)
+    sign_in, name = sign_in_for(account), account.customer.name
+    order = work_orders.apply(account, "2026-02-20", address=name)
     return {
+        "request_id": send_request(account, Kind.MEDICAL, text=name, details={"place": name}).id,
+        "order_id": work_orders.bring(order, "acceptance", "2026-02-20", name).id,
         "account_id": account.id,
         "bill_id": office.last_bill(account.number).id,
         "payment_id": office.pay(account.number, "20.00", "2026-02-20").id,
@@ -90,3 +110,14 @@ def furnish(office, account):
         "sign_in_id": sign_in.id,
         "token": RESET_TOKENS.make_token(sign_in),
     }
+
+
+def submit_form(client, path, *, expect=302, **changes):
+    """Opens a page and sends its form back as it was filled in, with these changes."""
+    form, data = client.get(path).context["form"], {}
+    for field in form:
+        if (value := field.value()) not in (None, False):
+            data[field.name] = value
+    answer = client.post(path, data | changes)
+    assert answer.status_code == expect, answer.context and answer.context["form"].errors
+    return answer

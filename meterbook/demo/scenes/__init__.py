@@ -22,6 +22,7 @@ from meterbook.demo.scenes.moves import Moves
 from meterbook.demo.scenes.nightly_jobs import NightlyJobs
 from meterbook.demo.scenes.notifications import Notifications
 from meterbook.demo.scenes.odd_reads import OddReads
+from meterbook.demo.scenes.parallel_run import ParallelBilling
 from meterbook.demo.scenes.payments import Payments
 from meterbook.demo.scenes.people import People
 from meterbook.demo.scenes.portal import Portal
@@ -77,5 +78,6 @@ SCENES: tuple[type[Scene], ...] = (
     MonthEnd,
     Portal,
     PortalRequests,
+    ParallelBilling,
     Tour,
 )
