@@ -51,7 +51,8 @@ def _marked(path: str) -> Iterator[tuple[_Id, str | None]]:
     source = (ROOT / path).read_text("utf-8")
     if path.startswith(_CUSTOMER_TEMPLATES):
         yield from ((passage, None) for passage in passages(source))
-    if "gettext" not in source and "{% trans" not in source and "{% blocktrans" not in source:
+    marks = ("gettext",) if path.endswith(".py") else ("{% trans", "{% blocktrans", '_("', "_('")
+    if not any(mark in source for mark in marks):
         return
     if not path.endswith(".py"):
         source = "\n".join(line.strip() for line in templatize(source).splitlines())

@@ -460,3 +460,52 @@ placed on the disconnect list: incluida en la lista de cortes
 "{1} of {n2}": "{1} de {n2}"
 "A service joined the line to {1}": "Otro servicio se conectó a la línea de {1}"
 Your advance is due: Su anticipo debe pagarse
+
+# Conditions and refusals that reach the portal
+A billed amount is unpaid: Hay un monto facturado sin pagar
+No billed amount is unpaid: No hay ningún monto facturado sin pagar
+No other agreement is under way: No hay otro acuerdo en curso
+An agreement is under way: Ya hay un acuerdo en curso
+"The customer may have {n1} in a calendar year, and has had {n2}.":
+  "Se permiten {n1} por año calendario, y usted ha tenido {n2}."
+Nothing is owed from a broken agreement: No se debe nada de un acuerdo incumplido
+Money is still owed from a broken agreement: Todavía se debe dinero de un acuerdo incumplido
+"A second agreement needs {n1} full payments in a row under the first, which had {n2}.":
+  "Un segundo acuerdo requiere {n1} pagos completos seguidos en el primero, que tuvo {n2}."
+"The bill is not due until {1}.": "La factura no vence sino hasta el {1}."
+Give that day or later: Indique ese día o uno posterior
+"Give the dates in order, from today on, each once.":
+  "Indique las fechas en orden, de hoy en adelante y sin repetirlas."
+"It must all be paid by {1}.": "Todo debe pagarse a más tardar el {1}."
+"The meter showed {1} on {2}, and it only counts up.":
+  "El medidor marcaba {1} el {2}, y solo cuenta hacia arriba."
+Please look at it again: Revíselo otra vez
+"That means {n1} kWh since {2}, over {n3} times the highest month here.":
+  "Eso significa {n1} kWh desde el {2}, más de {n3} veces el mes más alto aquí."
+"That means {n1} kWh since {2}, far more than is usual on this rate.":
+  "Eso significa {n1} kWh desde el {2}, mucho más de lo habitual en esta tarifa."
+"Please look at the meter again, and confirm the read if it is right.":
+  "Revise otra vez el medidor y confirme la lectura si es correcta."
+"We already have a later read of this meter, from {1}.":
+  "Ya tenemos una lectura posterior de este medidor, del {1}."
+"Meter {1} already has a read on {2} ({3}).": "El medidor {1} ya tiene una lectura del {2} ({3})."
+Correct that one instead: Hay que corregir esa lectura
+"Meter {1} was not installed on {2}.": "El medidor {1} no estaba instalado el {2}."
+Check the year: Revise el año
+Choose today or later: Elija hoy o un día posterior
+"We need {n1} days' notice, so choose {2} or later ({3}).":
+  "Necesitamos {n1} días de anticipación, así que elija el {2} o después ({3})."
+"This account has {n1} open orders.": "Esta cuenta tiene {n1} órdenes abiertas."
+Call us to add another: Llámenos para agregar otra
+"{n1} is unpaid on work order {n2}.": "Hay {n1} sin pagar en la orden de trabajo {n2}."
+"It must be paid before we take another of this kind ({1}).":
+  "Debe pagarse antes de que aceptemos otra de este tipo ({1})."
+"Give the address of the work, or describe the place.":
+  "Indique la dirección de la obra o describa el lugar."
+"Give a size from {n1} to {n2} feet.": "Indique una medida de {n1} a {n2} pies."
+"Estimate {n1} is no longer on offer.": "El presupuesto {n1} ya no está vigente."
+"Give a ten-digit mobile number, such as 406-555-0123.":
+  "Indique un número de celular de diez dígitos, como 406-555-0123."
+"Someone else changed these details while you were editing.":
+  "Otra persona cambió estos datos mientras usted los editaba."
+"Check what they saved, then save again.": "Revise lo que guardó y vuelva a guardar."
