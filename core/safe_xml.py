@@ -17,7 +17,9 @@ class XmlReader:
     def __init__(self, *, name: str) -> None:
         self.name = name
         self.path: list[str] = []
-        self._text = ""
+        # Text arrives in pieces, which would take quadratic time to add up one by one.
+        self._pieces: list[str] = []
+        self._length = 0
         self._parser = etree.XMLParser(
             target=self,  # type: ignore[arg-type]  # the stubs demand every optional callback
             resolve_entities=False,
@@ -54,19 +56,20 @@ class XmlReader:
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
         if len(self.path) >= _MAX_DEPTH:
             raise Refusal(f"{self.name} nests its XML more than {_MAX_DEPTH} levels deep.")
-        self._text = ""
+        self._pieces, self._length = [], 0
         self.opened(tag, attributes)
         self.path.append(tag)
 
     def data(self, text: str) -> None:
-        self._text += text
-        if len(self._text) > _MAX_TEXT:
+        self._pieces.append(text)
+        self._length += len(text)
+        if self._length > _MAX_TEXT:
             raise Refusal(f"{self.name} holds a value of more than {_MAX_TEXT:,} characters.")
 
     def end(self, tag: str) -> None:
         self.path.pop()
-        self.closed(tag, self._text)
-        self._text = ""
+        self.closed(tag, "".join(self._pieces))
+        self._pieces, self._length = [], 0
 
     def doctype(self, *declaration: Any) -> None:
         raise Refusal(

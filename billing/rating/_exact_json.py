@@ -8,8 +8,10 @@ from typing import Any
 from core.errors import Refusal
 
 MAX_DEPTH = 20
+_MAX_VALUES = 1_500_000
 
-_TEXT = re.compile(r'"(?:[^"\\]++|\\.?)*+"?', re.DOTALL)
+# The next bracket or comma that is not inside a string.
+_MARK = re.compile(r'(?:[^"\[\]{},]++|"(?:[^"\\]++|\\.?)*+"?)*+(.?)', re.DOTALL)
 
 
 class _Repeated(str):
@@ -25,11 +27,7 @@ def read_json(content: bytes, *, name: str, max_bytes: int) -> Any:
     except UnicodeDecodeError:
         # What Windows editors save as "ANSI".
         text = content.decode("cp1252", errors="replace")
-    depth = 0
-    for bracket in re.finditer(r"[\[\]{}]", _TEXT.sub("", text)):
-        depth += 1 if bracket[0] in "[{" else -1
-        if depth > MAX_DEPTH:
-            raise Refusal(f"{name} is nested more than {MAX_DEPTH} levels deep.")
+    _refuse_excess(text, name)
     try:
         return json.loads(
             text,
@@ -49,6 +47,23 @@ def refuse_repeats(value: Any) -> None:
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
             refuse_repeats(item)
+
+
+def _refuse_excess(text: str, name: str) -> None:
+    """Each value takes about 100 bytes of memory, however short it is in the file."""
+    depth = values = 0
+    for found in _MARK.finditer(text):
+        if (mark := found[1]) in ("]", "}"):
+            # A stray one is not valid JSON, and the parser will stop at it and say so.
+            if (depth := depth - 1) < 0:
+                return
+        elif mark:
+            depth += mark != ","
+            values += 1
+            if depth > MAX_DEPTH:
+                raise Refusal(f"{name} is nested more than {MAX_DEPTH} levels deep.")
+            if values > _MAX_VALUES:
+                raise Refusal(f"{name} has more than {_MAX_VALUES:,} values. Split it up.")
 
 
 def _exact(written: str) -> Decimal | str:

@@ -5,6 +5,7 @@ text, and the schema that knows what a key means converts it.
 """
 
 import codecs
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,10 @@ MAX_VALUES = 200_000
 KeyPath = tuple[str | int, ...]
 
 _NULLS = {"", "~", "null"}
+# PostgreSQL can store neither, and YAML's escapes can spell both.
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+_MAX_CHARACTERS = 10_000_000
+_QUICK_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 @dataclass
@@ -54,15 +59,17 @@ def parse(source: bytes | str, *, name: str) -> Document:
         source = _decoded(source)
     document = Document(name, lines={(): 1})
     try:
-        _refuse_deep_nesting(source, name)
+        _refuse_excess(source, name)
         root = yaml.compose(source, Loader=yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise Refusal(f"{name}{line}: this is not valid YAML ({error.problem}).") from None
     except yaml.YAMLError:
         raise Refusal(f"{name} is not readable text. Save it as UTF-8.") from None
+    except (ValueError, OverflowError):
+        raise Refusal(f"{name} is not valid YAML: a \\U code or a version is too large.") from None
     if root is not None:
-        document.content = _plain(root, (), document)
+        document.content = _Flattener(document).plain(root, ())
     return document
 
 
@@ -75,36 +82,70 @@ def _decoded(source: bytes) -> str:
         return source.decode("cp1252", errors="replace")
 
 
-def _refuse_deep_nesting(source: str, name: str) -> None:
-    # Composing recurses, so depth is measured first on the flat stream of events.
-    depth = 0
-    for event in yaml.parse(source, Loader=yaml.BaseLoader):
+def _refuse_excess(source: str, name: str) -> None:
+    # Composing recurses and is slow, so the file is measured first on the flat stream of events.
+    try:
+        _measure(source, name, _QUICK_LOADER)
+    except (yaml.YAMLError, UnicodeError):
+        # The loaders differ in what they accept, and the one that composes has the last word.
+        _measure(source, name, yaml.BaseLoader)
+
+
+def _measure(source: str, name: str, loader: Any) -> None:
+    depth = nodes = 0
+    for event in yaml.parse(source, Loader=loader):
         depth += isinstance(event, yaml.CollectionStartEvent)
         depth -= isinstance(event, yaml.CollectionEndEvent)
+        nodes += isinstance(event, yaml.NodeEvent)
         if depth > MAX_DEPTH:
             raise Refusal(f"{name} is nested more than {MAX_DEPTH} levels deep.")
+        # Each value may have a key.
+        if nodes > 2 * MAX_VALUES:
+            raise Refusal(f"{name} has more than {MAX_VALUES:,} values.")
 
 
-def _plain(node: yaml.Node, path: KeyPath, document: Document) -> Any:
-    document.lines.setdefault(path, node.start_mark.line + 1)
-    # Aliases can make a small file expand without end.
-    if len(path) > MAX_DEPTH or len(document.lines) > MAX_VALUES:
-        raise Refusal(
-            f"{document.name} expands past {MAX_VALUES:,} values or {MAX_DEPTH} levels of nesting."
-        )
-    if isinstance(node, yaml.ScalarNode):
-        if "\0" in node.value:
-            raise Refusal(f"{document.place(path)}: text cannot hold a NUL character.")
-        return None if node.style is None and node.value in _NULLS else node.value
-    if isinstance(node, yaml.SequenceNode):
-        return [_plain(item, (*path, index), document) for index, item in enumerate(node.value)]
-    mapping = {}
-    for key, value in node.value:
-        if not isinstance(key, yaml.ScalarNode):
-            raise Refusal(f"{document.place(path)}: a key must be plain text.")
-        here = (*path, key.value)
-        document.lines[here] = key.start_mark.line + 1
-        if key.value in mapping:
-            raise Refusal(f"{document.place(here)}: this key appears twice.")
-        mapping[key.value] = _plain(value, here, document)
-    return mapping
+@dataclass
+class _Flattener:
+    """Aliases can make a small file expand without end, so the limits apply to what it becomes."""
+
+    document: Document
+    characters: int = 0
+
+    def plain(self, node: yaml.Node, path: KeyPath) -> Any:
+        document = self.document
+        document.lines.setdefault(path, node.start_mark.line + 1)
+        if len(path) > MAX_DEPTH or len(document.lines) > MAX_VALUES:
+            raise Refusal(
+                f"{document.name} expands past {MAX_VALUES:,} values or {MAX_DEPTH} levels of "
+                "nesting."
+            )
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.style is None and node.value in _NULLS else self._text(node, path)
+        if isinstance(node, yaml.SequenceNode):
+            return [self.plain(item, (*path, index)) for index, item in enumerate(node.value)]
+        mapping = {}
+        for key, value in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise Refusal(f"{document.place(path)}: a key must be plain text.")
+            name = self._text(key, path)
+            here = (*path, name)
+            document.lines[here] = key.start_mark.line + 1
+            if name in mapping:
+                raise Refusal(f"{document.place(here)}: this key appears twice.")
+            mapping[name] = self.plain(value, here)
+        return mapping
+
+    def _text(self, node: yaml.ScalarNode, path: KeyPath) -> str:
+        text: str = node.value
+        self.characters += len(text)
+        if self.characters > _MAX_CHARACTERS:
+            raise Refusal(f"{self.document.name} expands past {_MAX_CHARACTERS:,} characters.")
+        if _UNSTORABLE.search(text):
+            # JSON, which is also YAML, spells an emoji as a pair of surrogates.
+            text = text.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+        if _UNSTORABLE.search(text):
+            raise Refusal(
+                f"{self.document.place(path)}: text cannot hold a NUL character or half of a "
+                "surrogate pair."
+            )
+        return text

@@ -3,12 +3,22 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 if TYPE_CHECKING:
     from core.rulebook.book import Rulebook
+
+
+def _refuse_far_exponents(value: Any) -> None:
+    # 1e-999999999 and 0e999999999 pass most bounds, and take a gigabyte to write out.
+    if isinstance(value, Decimal) and not -50 <= value.adjusted() < 20:
+        raise ValueError("write a plain number, such as 12.50")
+    if isinstance(value, dict | list | tuple | frozenset):
+        for item in value.values() if isinstance(value, dict) else value:
+            _refuse_far_exponents(item)
 
 
 def _iso_day(value: Any) -> Any:
@@ -30,6 +40,12 @@ class Value(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True
     )
+
+    @field_validator("*")
+    @classmethod
+    def _has_plain_numbers(cls, value: Any) -> Any:
+        _refuse_far_exponents(value)
+        return value
 
 
 class Dated(Value):

@@ -8,6 +8,7 @@ import charset_normalizer
 
 from core.errors import Refusal
 from core.tables.cells import quoted
+from core.tables.limits import MAX_ROWS, too_many_rows
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -62,6 +63,9 @@ def decode(content: bytes, *, name: str) -> tuple[str, list[str]]:
 
 
 def _decode_code_page(content: bytes, name: str) -> tuple[str, list[str]]:
+    # Counted first, since a list of short lines is many times their size.
+    if max(content.count(b"\n"), content.count(b"\r") - content.count(b"\r\r\n")) > MAX_ROWS + 1:
+        raise too_many_rows(name)
     lines = content.splitlines(keepends=True)
     legacy = list(islice((line for line in lines if not _is_utf8(line)), 500))
     if all(map(_looks_like_utf8, legacy)) and not _OTHER_SCRIPT.search(

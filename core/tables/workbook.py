@@ -148,11 +148,15 @@ class _Strings(XmlReader):
         super().__init__(name=name)
         self.found: list[str] = []
         self._runs: list[str] = []
+        self._size = 0
 
     def closed(self, tag: str, text: str) -> None:
         tag = _local(tag)
         if tag == "t" and not _is_phonetic(self.path):
             self._runs.append(text)
+            self._size += len(text)
+            if self._size > MAX_BYTES:
+                raise too_large(f"The text in {self.name}", MAX_BYTES)
         elif tag == "si":
             self.found.append(_unescaped("".join(self._runs)))
             self._runs.clear()
@@ -193,6 +197,8 @@ class _Cells(XmlReader):
             self._place_cell()
         elif tag == "v" or (tag == "t" and not _is_phonetic(self.path)):
             self._value += text
+            if len(self._value) > MAX_LINE_LENGTH:
+                raise self._damaged()
         elif tag == "f":
             self._is_formula = True
         elif tag == "row" and (length := len("".join(self._cells).strip())):
@@ -220,10 +226,13 @@ class _Cells(XmlReader):
             if len(text) > MAX_LINE_LENGTH:
                 raise ValueError("No spreadsheet allows so long a cell.")
         except (ValueError, IndexError):
-            raise Refusal(f"{self.name} is damaged at row {self._row}. Save it again.") from None
+            raise self._damaged() from None
         if self._column > len(cells) + 1:
             cells.extend([""] * (self._column - len(cells) - 1))
         cells.append(text)
+
+    def _damaged(self) -> Refusal:
+        return Refusal(f"{self.name} is damaged at row {self._row}. Save it again.")
 
 
 @lru_cache(maxsize=256)
