@@ -74,7 +74,7 @@ def panel(*, request: StaffRequest, account: Account, today: date) -> dict[str, 
     credit, season = account.senior_credits.order_by("id").last(), policy.season_from(today)
     return {
         "policy": policy,
-        "first_day": season.start,
+        "first_day": max(season.start, today),
         "last_day": season.end - _DAY,
         "credit": credit,
         "is_running": credit and today < credit.end_date,
