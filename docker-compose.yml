@@ -36,7 +36,7 @@ services:
         - CMD
         - python
         - -c
-        - import urllib.request as r; r.urlopen("http://127.0.0.1:8000/healthz")
+        - import urllib.request as r; r.urlopen("http://127.0.0.1:8000/healthz?only=web")
 
   worker:
     <<: *meterbook

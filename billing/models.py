@@ -34,6 +34,7 @@ from billing.meter_tests.models import MeterTest, MeterTestShare
 from billing.metering.intervals.models import IntervalDay, SupplierPeak
 from billing.metering.models import Meter, MeterInstallation, Read
 from billing.metering.remote.models import SwitchCommand
+from billing.parallel.models import OldBill, ParallelItem, ParallelRun
 from billing.payments.models import Payment, PaymentMove
 from billing.printing.models import BatchedBill, PrintBatch, Statement
 from billing.programs.budget.models import BudgetAmount, BudgetPlan
@@ -85,7 +86,10 @@ __all__ = [
     "MeterTest",
     "MeterTestShare",
     "MonthClose",
+    "OldBill",
     "Originator",
+    "ParallelItem",
+    "ParallelRun",
     "Payment",
     "PaymentMove",
     "PayrollDeduction",

@@ -34,6 +34,8 @@ class Installation(models.Model):
     is_demo = models.BooleanField(default=False)
     # The last day whose nightly jobs have all finished.
     jobs_through_date = models.DateField(null=True)
+    # The scheduler's latest sign of life.
+    beat_seen_at = models.DateTimeField(null=True)
     created_at = models.DateTimeField(db_default=Now())
 
     class Meta:

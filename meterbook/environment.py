@@ -5,7 +5,6 @@ Importing this starts nothing and creates nothing. docs/running.md lists the var
 
 import base64
 import hashlib
-import logging
 import os
 import re
 from ipaddress import ip_network
@@ -15,6 +14,7 @@ from urllib.parse import unquote, urlsplit
 import dj_database_url
 
 from core.errors import Refusal
+from meterbook import logs
 from meterbook.runtime.home import Home, Secrets
 from meterbook.runtime.postgres import Postgres
 from meterbook.runtime.valkey import Valkey
@@ -306,7 +306,19 @@ def _multispeak_settings() -> dict[str, Any]:
         )
     site = _variable("METERBOOK_URL").rstrip("/")
     addresses = {"url": url, "response_url": f"{site}/multispeak" if site else ""}
-    return {"METERBOOK_MULTISPEAK": known | addresses}
+    return {"METERBOOK_MULTISPEAK": known | addresses | _multispeak_rate_periods()}
+
+
+def _multispeak_rate_periods() -> dict[str, Any]:
+    on, off = (_variable(f"METERBOOK_MULTISPEAK_{name}_PEAK_PERIOD") for name in ("ON", "OFF"))
+    if not (on or off):
+        return {}
+    if on == off or not all(each.isascii() and each.isdigit() for each in (on, off)):
+        raise Refusal(
+            "METERBOOK_MULTISPEAK_ON_PEAK_PERIOD and METERBOOK_MULTISPEAK_OFF_PEAK_PERIOD must be "
+            "two different whole numbers."
+        )
+    return {"rate_periods": {on: "on_peak", off: "off_peak"}}
 
 
 def _webhook_networks() -> list[str]:
@@ -337,7 +349,9 @@ _CELERY_SETTINGS: dict[str, Any] = {
     "CELERY_WORKER_HIJACK_ROOT_LOGGER": False,
     # How long the job of a worker that was killed outright waits before another takes it.
     "CELERY_BROKER_TRANSPORT_OPTIONS": {"visibility_timeout": 900},
+    "CELERY_BEAT_SCHEDULER": "meterbook.monitoring.scheduler:Scheduler",
     "CELERY_BEAT_SCHEDULE": {
+        "backup": {"task": "meterbook.backups.tasks.back_up_if_due", "schedule": 600},
         "webhooks": {
             "task": "core.webhooks.tasks.send_webhooks",
             "schedule": _WEBHOOK_SECONDS,
@@ -353,29 +367,19 @@ _CELERY_SETTINGS: dict[str, Any] = {
 }
 
 
-def _explain_unknown_host(record: logging.LogRecord) -> bool:
-    record.msg = str(record.msg).replace(" ALLOWED_HOSTS", " METERBOOK_ALLOWED_HOSTS")
-    record.exc_info = None
-    return True
-
-
 def _logging() -> dict[str, Any]:
     level = _variable("METERBOOK_LOG_LEVEL").upper() or "WARNING"
     if level not in {"DEBUG", "INFO", "WARNING", "ERROR"}:
         raise Refusal(f"METERBOOK_LOG_LEVEL must be debug, info, warning or error, not “{level}”.")
+    return logs.configuration(level)
+
+
+def _backups() -> dict[str, Any]:
+    # Below the data folder unless absolute, because the parts of `serve` work elsewhere.
     return {
-        "version": 1,
-        "disable_existing_loggers": False,
-        "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-        "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-        "root": {"handlers": ["stderr"], "level": level},
-        "loggers": {
-            "django": {"handlers": [], "level": level},
-            "django.security.DisallowedHost": {"filters": [_explain_unknown_host]},
-            # These describe every glyph and page of every bill.
-            "fontTools": {"level": "ERROR"},
-            "weasyprint.progress": {"level": "WARNING"},
-        },
+        "folder": str(HOME.path / (_variable("METERBOOK_BACKUP_FOLDER") or "backups")),
+        "nights": _whole_number("METERBOOK_BACKUP_NIGHTS", default=7, least=1, most=1000),
+        "months": _whole_number("METERBOOK_BACKUP_MONTHS", default=3, least=0, most=1000),
     }
 
 
@@ -383,6 +387,7 @@ DJANGO_SETTINGS: dict[str, Any] = {
     "METERBOOK_HOME": HOME.path,
     "DATABASES": {"default": _database()},
     "LOGGING": _logging(),
+    "METERBOOK_BACKUPS": _backups(),
     "METERBOOK_WEBHOOK_NETWORKS": _webhook_networks(),
     **secret_settings(),
     **_web_settings(),

@@ -3,9 +3,12 @@ from django.contrib.postgres.search import SearchVectorField
 from django.db import models
 
 from accounts.customers.models import Account
+from meterbook.backups.models import Backup
+from meterbook.going_live.models import Confirmation
+from meterbook.monitoring.models import Alert
 from meterbook.rehearsal.models import Rehearsal
 
-__all__ = ["Rehearsal", "SearchDocument"]
+__all__ = ["Alert", "Backup", "Confirmation", "Rehearsal", "SearchDocument"]
 
 
 class SearchDocument(models.Model):

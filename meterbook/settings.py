@@ -1,6 +1,7 @@
 """What is the same in every installation. meterbook/environment.py adds what differs."""
 
 from pathlib import Path
+from typing import Any
 
 import font_source_sans_pro
 
@@ -140,6 +141,7 @@ METERBOOK_MULTISPEAK: dict[str, str] = {}
 METERBOOK_WEATHER: dict[str, str] = {}
 METERBOOK_ENCRYPTION_KEY: str = DJANGO_SETTINGS["METERBOOK_ENCRYPTION_KEY"]
 METERBOOK_WEBHOOK_NETWORKS: list[str] = DJANGO_SETTINGS["METERBOOK_WEBHOOK_NETWORKS"]
+METERBOOK_BACKUPS: dict[str, Any] = DJANGO_SETTINGS["METERBOOK_BACKUPS"]
 METERBOOK_IDLE_MINUTES: int = DJANGO_SETTINGS["METERBOOK_IDLE_MINUTES"]
 
 globals().update(DJANGO_SETTINGS)

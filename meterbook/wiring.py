@@ -27,7 +27,7 @@ from billing.programs.payroll.rules import PAYROLL_DEDUCTION
 from billing.programs.prepay.rules import PREPAY
 from billing.rate_changes.rules import RATE_CHOICES
 from billing.rating.schema import SECTIONS as RATING_SECTIONS
-from billing.reclassification.rules import DEMAND_LIMITS
+from billing.reclassification.rules import DEMAND_LIMITS, RATE_LIMITS
 from billing.reports.rules import CHART
 from billing.riders.worksheets import WORKSHEETS
 from billing.runs.cycles import CYCLES
@@ -74,6 +74,7 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     *RATING_SECTIONS,
     RATE_CHOICES,
     DEMAND_LIMITS,
+    RATE_LIMITS,
     *FEE_SECTIONS,
     *DEPOSIT_SECTIONS,
     PAYMENTS,
@@ -155,12 +156,17 @@ HANDLERS: dict[str, list[str]] = {
         "collections_app.ladder.undoing.on_bills_cancelled",
         "collections_app.disconnection.hooks.on_change",
         "collections_app.agreements.judging.on_bills_cancelled",
+        "billing.programs.prepay.hooks.on_bills_cancelled",
         "billing.notifications.triggers.on_bills_cancelled",
     ],
     # listing: once for each stay on the disconnect list
     "account.listed": ["billing.programs.prepay.hooks.on_listed"],
     # listing, reason
     "listing.cleared": ["collections_app.disconnection.hooks.on_change"],
+    # listing: it turned out to be an error
+    "listing.voided": ["billing.programs.prepay.hooks.on_listings_voided"],
+    # read: the one that replaces a wrong one
+    "read.corrected": ["billing.programs.prepay.hooks.on_reads_corrected"],
     # protection
     "protection.recorded": ["collections_app.disconnection.hooks.on_change"],
     # agreement; for an end, also its status

@@ -2,7 +2,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
@@ -15,6 +15,12 @@ from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.forms import DayField, MoneyField, NumberField, text_box
 from core.web.pages import Link, form_page, posted
+
+_TABS = {
+    "Control totals": "conversion:compare",
+    "Parallel billing": "parallel:months",
+    "Go live": "going_live:page",
+}
 
 
 class _TotalsForm(forms.Form):
@@ -30,9 +36,15 @@ class _TotalsForm(forms.Form):
         )
 
 
+def conversion_tabs(request: HttpRequest) -> list[Link]:
+    urls = {label: reverse(name) for label, name in _TABS.items()}
+    return [Link(label, url, url == request.path) for label, url in urls.items()]
+
+
 @requires(Permission.VIEW_BILLING)
 def compare(request: StaffRequest) -> HttpResponse:
     context = {
+        "links": conversion_tabs(request),
         "comparison": comparison(today=clock.today()),
         "entries": ControlTotals.objects.select_related("entered_by").order_by("-id")[:10],
     }

@@ -87,6 +87,18 @@ COLUMN_HELP = {
         "power_factor": "Like 0.92, 92 or 92%.",
         "amount": "The period's service charges. If blank, the rulebook prices them.",
     },
+    "old-bills": {
+        "account": "The account number. Rows for one account and month are added up.",
+        "amount": "The month's charges with tax. Leave out any earlier balance, fees and payments.",
+        "from": "The period's first day.",
+        "to": "The read date that ended it. Give this or bill_date.",
+        "bill_date": "The date on the bill. It places the bill in a month when there is no to.",
+        "kwh": "The period's use, after any multiplier.",
+        "kw": "The highest demand, as measured.",
+        "rate": "Compared only if it is a code or alias in the rulebook.",
+        "tax": "The part of the amount that is tax.",
+        "meter": "Tells an account's services apart.",
+    },
     "reads": {
         "meter": "The meter number.",
         "date": "The day of the read, like 2026-01-16 or 1/16/2026.",

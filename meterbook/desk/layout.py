@@ -31,8 +31,8 @@ from meterbook.desk import account_panels as account
 from meterbook.desk import home_panels as home
 from meterbook.desk import timeline
 from meterbook.desk.parts import Entry, Panel
-from portal.requests import desk as requests
 from meterbook.monitoring import views as monitoring
+from portal.requests import desk as requests
 
 URL_MODULES = (
     "core.staff.sign_in",

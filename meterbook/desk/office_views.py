@@ -1,5 +1,6 @@
 """The audit, the nightly jobs and the rulebook."""
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -8,16 +9,20 @@ from billing.runs.listings import coming_cycles
 from core import clock
 from core.calendars import CALENDAR
 from core.installation import current_rulebook
-from core.models import Installation
+from core.models import Installation, JobRun
 from core.permissions import Permission
 from core.rulebook.loading import assumptions
 from core.staff.access import StaffRequest, requires
 from core.web.pages import Link, paged
 from meterbook.audit import CHECKS, run_audit
+from meterbook.backups import operations as backups
 from meterbook.daily import JOBS
 from meterbook.desk.home_panels import job_results
 from meterbook.desk.rate_sheets import rate_sheets
 from meterbook.desk.rule_sheets import rule_sheet
+from meterbook.monitoring import views as monitoring
+from meterbook.monitoring.alerts import recipients
+from meterbook.monitoring.troubles import TITLES
 
 _RULEBOOK_TABS = {
     "Rates": "desk:rates",
@@ -41,11 +46,18 @@ def audit(request: StaffRequest) -> HttpResponse:
 
 @requires(Permission.VIEW_BILLING)
 def jobs(request: StaffRequest) -> HttpResponse:
-    page, titles = paged(request, job_results()), {job.name: job.title for job in JOBS}
+    page = paged(request, job_results())
+    names = [*(job.name for job in JOBS), backups.JOB]
+    runs = JobRun.objects.filter(job__in=names).order_by("job", "-business_date").distinct("job")
+    latest = {run.job: run for run in runs}
     context = {
         "page": page,
-        "results": [(result, titles.get(result.job, result.job)) for result in page],
-        "jobs": JOBS,
+        "results": [(result, TITLES.get(result.job, result.job)) for result in page],
+        "jobs": [(TITLES[name], latest.get(name)) for name in names],
+        "links": monitoring.job_tabs(request),
+        "panel": monitoring.home_panel(),
+        "recipients": recipients(),
+        "sends_email": settings.METERBOOK_SENDS_EMAIL,
         "through": Installation.objects.get().jobs_through_date,
         "start_time": current_rulebook().get(CALENDAR, clock.today()).nightly_jobs_at,
     }

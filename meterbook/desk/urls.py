@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from meterbook.desk import change_views, import_views, layout, office_views, timeline_views, views
+from meterbook.monitoring import views as monitoring
 
 _OWN = [
     path("", views.home, name="home"),
@@ -18,6 +19,7 @@ _OWN = [
     path("imports/<int:import_id>/rejected.csv", import_views.rejected, name="rejected_rows"),
     path("audit/", office_views.audit, name="audit"),
     path("jobs/", office_views.jobs, name="jobs"),
+    path("jobs/alerts/", monitoring.address, name="alert_address"),
     path("rulebook/", office_views.rates, name="rates"),
     path("rulebook/cycles/", office_views.cycles, name="cycles"),
     path("rulebook/rules/", office_views.rules, name="rules"),

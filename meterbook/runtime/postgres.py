@@ -103,6 +103,9 @@ class Postgres:
             *("-D", str(self.data), "-k", str(self.socket_folder), "-p", str(_PORT)),
             "--listen_addresses=",
             "--unix_socket_permissions=0700",
+            # A failed statement and its error quote customers' data. Meterbook logs the failure.
+            *("--log_min_messages=log", "--log_min_error_statement=panic"),
+            "--log_error_verbosity=terse",
             *([] if self.durable else ["--fsync=off", "--full_page_writes=off"]),
         )
         processes.start_server(

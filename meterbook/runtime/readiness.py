@@ -15,7 +15,7 @@ def require_installation() -> None:
     open_existing_database()
     if pending_migrations():
         raise Refusal(
-            "The database is from an older Meterbook. Back it up, then run `meterbook upgrade`."
+            "The database is from an older Meterbook. Run `meterbook upgrade`; it backs up first."
         )
     if not installation.is_installed():
         raise no_installation()

@@ -14,6 +14,7 @@ from django.db import connections
 
 from core.errors import Refusal
 from meterbook import environment
+from meterbook.monitoring import alerts, pulse
 from meterbook.runtime import embedded, readiness, supervision
 from meterbook.runtime.supervision import Child
 
@@ -36,6 +37,8 @@ def serve(
         listener = stack.enter_context(listen(host=host, port=port)) if "web" in parts else None
         readiness.require_installation()
         readiness.require_broker()
+        if "beat" in parts:
+            pulse.record()  # So that a restart does not begin by looking unhealthy.
         connections.close_all()
         children = [_job_child(part) for part in parts if part != "web"]
         if listener:
@@ -45,6 +48,7 @@ def serve(
         address = _await_web(listener, children, stop) if listener else ""
         if not stop.is_set():
             on_ready(address)
+        threading.Thread(target=alerts.watch, args=[stop], daemon=True).start()
         _supervise(children, stop)
 
 
@@ -79,8 +83,7 @@ def _web_child(listener: socket.socket, host: str) -> Child:
 
 
 def _job_child(part: str) -> Child:
-    # Beat needs no file to remember by: the daily job catches up from the database.
-    options = ["--scheduler=celery.beat:Scheduler"]
+    options = []
     if part == "worker":
         default = min(os.cpu_count() or 1, 4)
         count = environment.worker_count("METERBOOK_JOB_WORKERS", default=default)

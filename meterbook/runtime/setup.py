@@ -1,6 +1,6 @@
 """Create an installation, and bring an older one's database up to date."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from django.conf import settings
@@ -23,27 +23,29 @@ def create_installation(rulebook_name_or_folder: str, *, is_demo: bool = False) 
     rulebook = load(locate(rulebook_name_or_folder), wiring.RULEBOOK_SECTIONS)
     environment.HOME.create()
     readiness.open_database()
-    with _changing_schema(), transaction.atomic():
+    with changing_schema(), transaction.atomic():
         if readiness.has_tables():
             _refuse_unless_empty()
         else:
             _create_tables()
-        _ensure_secrets()
+        ensure_secrets()
         installation.install(rulebook=rulebook, is_demo=is_demo)
 
 
-def upgrade_installation() -> list[str]:
-    """Apply the pending migrations and return their names."""
+def upgrade_installation(*, first: Callable[[], None] | None = None) -> list[str]:
+    """Apply the pending migrations and return their names. `first` runs only if there are any."""
     readiness.open_existing_database()
-    with _changing_schema():
+    with changing_schema():
         pending = readiness.pending_migrations()
         if pending:
+            if first:
+                first()
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
     return pending
 
 
 @contextmanager
-def _changing_schema() -> Iterator[None]:
+def changing_schema() -> Iterator[None]:
     """One at a time, even from different machines."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [_SCHEMA_LOCK])
@@ -78,7 +80,7 @@ def _create_tables() -> None:
         ) from None
 
 
-def _ensure_secrets() -> None:
+def ensure_secrets() -> None:
     if environment.secrets() is None:
         environment.HOME.write_secrets(Secrets.generate())
     # This process began without them.

@@ -136,6 +136,10 @@ def stop_supervisors(home: Home) -> bool:
     return bool(supervisors)
 
 
+def is_serving(home: Home) -> bool:
+    return any(map(_is_locked, home.run.glob("serve-*-*")))
+
+
 def _is_locked(record: Path) -> bool:
     with record.open() as file:
         try:

@@ -20,6 +20,7 @@ from tests.support.counter import counter_pages
 from tests.support.credits import credit_pages
 from tests.support.disconnecting import cut_pages
 from tests.support.fees import fee_pages
+from tests.support.going_live import going_live_pages
 from tests.support.lines import line_pages
 from tests.support.meters import meter_pages
 from tests.support.moves import service_pages
@@ -65,6 +66,7 @@ def test_a_page_takes_the_same_few_queries_whatever_its_size(api, office, billed
         agreement_pages(office, "Text", number)
         budget_pages(office, "Text", f"budget-{number}")
     cut_pages("Text")
+    going_live_pages(office, "Text")
     work_order_pages(office, "Text")
     for number in ("line", "other-line"):
         line_pages(office, "Text", number)

@@ -193,12 +193,15 @@ ALLOWED = (
         conversion:enter corrections:bills corrections:confirm_run corrections:preview_run
         corrections:resume_run desk:blank_import desk:confirm_import desk:import desk:imports
         desk:rejected_rows desk:upload meter_tests:adjust meter_tests:forgo meter_tests:ground
+        meter_tests:reopen
         printing:again printing:start reads:rebill runs:accept runs:bill runs:preview
         runs:preview_again runs:recheck runs:resume service:redate
     """),
     # Compare with the old system, go live and back up
     ({CLERK}, "parallel:start"),
-    ({CLERK, AUDITOR}, "backups:list going_live:page parallel:download parallel:months parallel:run"),
+    ({CLERK, AUDITOR}, """
+        backups:list going_live:page parallel:download parallel:months parallel:run
+    """),
     (MANAGER_ONLY, "backups:resume backups:start desk:alert_address going_live:confirm"),
     # Enter prices and draft rates
     ({CLERK}, """

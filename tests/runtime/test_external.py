@@ -76,7 +76,8 @@ def test_two_machines_share_external_servers_and_healthz_follows_them(tmp_path, 
         broker.wait()
         status, body = web.get("/healthz")
         assert status == 503
-        assert json.loads(body) == {"ok": False, "database": "ok", "broker": "unreachable"}
+        states = {"database": "ok", "broker": "unreachable", "beat": "not_started"}
+        assert json.loads(body) == {"ok": False, **states}
         assert "The broker in REDIS_URL" in first.run("serve", "--port", 0, status=1).stderr
         database.send_signal(2)  # PostgreSQL's fast shutdown, which waits for no client.
         database.wait()

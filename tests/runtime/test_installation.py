@@ -8,6 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from meterbook.backups import archive
 from meterbook.runtime import embedded, processes
 from meterbook.runtime.home import Home
 from meterbook.runtime.postgres import Postgres
@@ -125,7 +126,10 @@ def test_a_home_made_again_does_not_reach_the_deleted_ones_server(tmp_path, conn
 def test_an_older_database_is_refused_until_it_is_upgraded(installed):
     installed.run("migrate", "sessions", "zero")
     assert "meterbook upgrade" in installed.run("serve", "--port", 0, status=1).stderr
-    assert installed.json("upgrade") == {"applied": ["sessions.0001_initial"]}
+    upgraded = installed.json("upgrade")
+    assert (upgraded["applied"], upgraded["new_sections"]) == (["sessions.0001_initial"], [])
+    with archive.opened(Path(upgraded["backup"])) as backup:
+        assert ("sessions", "0001_initial") not in backup.manifest.migrations
 
 
 def test_a_newer_database_is_refused(installed, connect):

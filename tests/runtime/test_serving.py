@@ -27,7 +27,8 @@ def parts_of(server):
 def test_serve_runs_three_parts_on_loopback_and_stop_leaves_no_process(installed, processes_in):
     with installed.serving() as server:
         status, body = server.get("/healthz")
-        assert (status, json.loads(body)) == (200, {"ok": True, "database": "ok", "broker": "ok"})
+        healthy = {"ok": True, "database": "ok", "broker": "ok", "beat": "ok"}
+        assert (status, json.loads(body)) == (200, healthy)
         assert server.get("/healthz", {"Host": "elsewhere.example"})[0] == 400
         parts = parts_of(server)
         assert set(parts) == {"web", "worker", "beat"}
@@ -62,7 +63,7 @@ def test_whatever_dies_under_serve_is_started_again(installed, processes_in):
         doomed = [first["web"], *processes_in(installed.home / "embedded")]
         assert processes.end(doomed, signal.SIGKILL, seconds=30)
         server.wait_for("The web process ended (signal 9); starting it again.")
-        assert eventually(lambda: server.get("/healthz")[0] == 200)
+        assert eventually(lambda: server.get("/healthz?only=web")[0] == 200)
         assert parts_of(server)["web"].pid != first["web"].pid
 
 

@@ -22,6 +22,7 @@ from tests.support.correspondence import correspond
 from tests.support.counter import counter_pages
 from tests.support.credits import credit_pages
 from tests.support.disconnecting import cut_pages
+from tests.support.going_live import going_live_pages
 from tests.support.lines import line_pages
 from tests.support.meters import meter_pages
 from tests.support.moves import service_pages
@@ -91,6 +92,7 @@ def every_page(office):
     imports.work_on(upload_id=previewed.id, importer=reads, today=day("2026-01-20"))
     return {
         **rate_change_pages(account, HOSTILE),
+        **going_live_pages(office, HOSTILE),
         **books_pages(),
         **online_pages(account, HOSTILE),
         **card_pages(account, HOSTILE),
