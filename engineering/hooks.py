@@ -23,6 +23,7 @@ BLOCKERS: list[str] = [
     "engineering.sharing.taps.blockers",
     "engineering.interconnection.operations.blockers",
     "engineering.motors.operations.blockers",
+    "engineering.energizing.applications.blockers",
 ]
 
 # f(order=, today=) yields Lines that every new estimate for the order gets.
@@ -31,6 +32,7 @@ ESTIMATE_LINES: list[str] = ["engineering.sharing.taps.estimate_lines"]
 # Cards on the order's page, by template. f(request=, order=, today=) returns a dict, which the
 # template reads as `panel`, beside `order`. An empty dict shows nothing.
 PANELS: dict[str, str] = {
+    "engineering/application_panel.html": "engineering.energizing.applications.order_panel",
     "engineering/sharing/panel.html": "engineering.sharing.views.order_panel",
     "engineering/interconnection/panel.html": "engineering.interconnection.views.order_panel",
     "engineering/motors/panel.html": "engineering.motors.views.order_panel",

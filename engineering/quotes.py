@@ -6,9 +6,8 @@ from typing import Any
 
 from billing.rating.quote_cases import ConstructionCase, Extension, parse_construction
 from core.errors import Refusal
-from core.money import plain
 from core.rulebook.book import Rulebook
-from engineering.estimates.lines import Line, total
+from engineering.estimates.lines import presented
 from engineering.estimates.rules import MAX_FEET, Span, price_list
 from engineering.sharing.quotes import cost_share
 
@@ -40,25 +39,8 @@ def _extension(given: dict[str, Any], rulebook_named: _RulebookNamed) -> dict[st
         raise Refusal(f"extension.feet: give a length above 0, and at most {MAX_FEET:,}.")
     prices = price_list(rulebook_named(case.rulebook), case.prices_on or date.max)
     span = Span(**case.extension.model_dump())
-    answer = _presented(prices.price(span))
+    answer = presented(prices.price(span))
     return answer | {"note": both} if (both := prices.comparison(span)) else answer
-
-
-def _presented(lines: list[Line]) -> dict[str, Any]:
-    return {
-        "total": f"{total(lines):f}",
-        "lines": [
-            {
-                "label": line.label,
-                "quantity": plain(line.quantity),
-                "unit": line.unit,
-                "price": f"{line.price:f}",
-                "amount": f"{line.amount:f}",
-                "source": line.source,
-            }
-            for line in lines
-        ],
-    }
 
 
 # By the key that marks the case.

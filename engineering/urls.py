@@ -30,9 +30,12 @@ urlpatterns = [
     path(f"{_ORDER}job-sheet.pdf", crews.sheet, name="sheet"),
     path(f"{_ORDER}built/", crews.built, name="built"),
     path(f"{_ORDER}inspect/", steps.inspect, name="inspect"),
+    path(f"{_ORDER}service/", steps.apply_for_service, name="apply_for_service"),
     path(f"{_ORDER}energize/", steps.energize, name="energize"),
     path(f"{_ORDER}close/", money.close, name="close"),
     path(f"{_ORDER}write-off/", money.write_off, name="write_off"),
+    path(f"{_ORDER}surety/", money.surety, name="surety"),
+    path(f"{_ORDER}surety/call/", money.call_surety, name="call_surety"),
     path(f"{_ORDER}refund/", money.refund, name="refund"),
     path(f"{_ORDER}cancel/", steps.cancel, name="cancel"),
 ]

@@ -107,6 +107,8 @@ def order_connection(
     by: User | None = None,
 ) -> Application:
     with editing(application, seen_version) as current:
+        if work := screening.construction_for(current):
+            raise Conflict(f"{work.name} connects this service when its line is energized.")
         require_stages(current, today)
         assert current.point
         assert current.wanted_date
@@ -186,7 +188,8 @@ def reopen_applications(events: Sequence[Event]) -> None:
 def _set_term(application: Application, policy: rules.Starting, day: date) -> None:
     assert application.point
     application.term_months, application.inherited_term_end_date = 0, None
-    if (rule := policy.minimum_term) is None:
+    work = screening.construction_for(application)
+    if (rule := policy.minimum_term) is None or (work and work.is_temporary):
         return
     before = last_service_at(application.point.id)
     if rule.applies_to == "new_member":

@@ -5,8 +5,7 @@ from datetime import date
 
 from accounts.contracts import rules
 from accounts.contracts.models import Application, Stop
-from accounts.contracts.owners import set_owner
-from accounts.contracts.queries import last_service_at, owner_of
+from accounts.contracts.queries import last_service_at
 from accounts.customers.locks import locked
 from accounts.fees.operations import charge_fee
 from accounts.orders.kinds import Completion, NoLongerNeeded, OrderKind
@@ -18,7 +17,7 @@ from billing.bills.models import BilledPeriod
 from billing.moves import settling
 from billing.moves.charges import connect_fee, post_charges, starting_charges
 from billing.moves.meter_work import installed
-from billing.moves.opening import open_service
+from billing.moves.opening import open_service, record_connection
 from billing.moves.progress import require_stages
 from billing.moves.stopping import check_paid_up, order_reconnection, owes_remainder
 from billing.rating.facts import Terms
@@ -62,12 +61,7 @@ def _connect(done: Completion) -> None:
         )
         switch_on(service=service, on_date=day)
         post_charges(charges, subject=application.subject, today=today, by=by)
-    owner = owner_of(point.location_id, today)
-    if application.is_owner and not (owner and owner.account.customer == order.account.customer):
-        set_owner(location=point.location, account=order.account, today=today, by=by)
-    application.status, application.service = Application.Status.CONNECTED, service
-    application.closed_date, application.version = day, application.version + 1
-    application.save()
+    record_connection(application=application, service=service, today=today, by=by)
     order.service = service
     order.save(update_fields=["service"])
 

@@ -5,6 +5,9 @@ from datetime import date
 from decimal import Decimal
 
 from accounts.contracts import rules
+from accounts.contracts.models import Application
+from accounts.contracts.owners import set_owner
+from accounts.contracts.queries import owner_of
 from accounts.customers.locks import locked
 from accounts.customers.models import Account
 from accounts.orders.operations import raise_order
@@ -31,9 +34,10 @@ def open_new_service(
     terms: Terms | None = None,
     is_owner: bool = True,
     term_months: int | None = None,
+    point: DeliveryPoint | None = None,
     by: User | None = None,
 ) -> Service:
-    """For a line that has just been built. Each call opens another service, at a new point.
+    """For a line that has just been built. Each call opens a service, at a new or unused point.
 
     It brings the rulebook's minimum term unless one is given, the connect fee, and for a metered
     rate an order to set the meter. The caller has dealt with the contract and any deposit.
@@ -45,7 +49,7 @@ def open_new_service(
     if term_months is None and (rule := rules.starting(rulebook, start_date).minimum_term):
         term_months = rule.months * (rule.applies_to == "new_service")
     with locked(account.id):
-        point = location.points.create()
+        point = point or location.points.create()
         service = open_service(
             account=account,
             point=point,
@@ -61,6 +65,19 @@ def open_new_service(
             key = f"set-meter:{service.id}"
             raise_order(kind="set-meter", key=key, service=service, today=today, by=by)
     return service
+
+
+def record_connection(
+    *, application: Application, service: Service, today: date, by: User | None
+) -> None:
+    """Close the application that the service fulfills. The caller holds the account's lock."""
+    location, account = service.point.location, service.account
+    owner = owner_of(location.id, today)
+    if application.is_owner and not (owner and owner.account.customer == account.customer):
+        set_owner(location=location, account=account, today=today, by=by)
+    application.status, application.service = Application.Status.CONNECTED, service
+    application.closed_date, application.version = service.start_date, application.version + 1
+    application.save()
 
 
 def open_service(

@@ -1,6 +1,7 @@
 """What stands in an applicant's way, and what they must put up. Nothing here is stored."""
 
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -34,8 +35,24 @@ from core.sharing import shared
 
 _Security = Application.Security
 _GOOD_MONTHS = 12
-# Given a point's id, why no service can start there any more, if there is a reason.
-POINT_BLOCKERS: Slot[Callable[[int], str]] = Slot("point blockers")
+# Given a point's id and the day of the application, why no service can start there, if it cannot.
+POINT_BLOCKERS: Slot[Callable[[int, date], str]] = Slot("point blockers")
+
+
+@dataclass(frozen=True, slots=True)
+class Construction:
+    """Work that connects an application's service, in place of a connect order."""
+
+    name: str
+    url: str
+    is_temporary: bool
+
+
+CONSTRUCTION: Slot[Callable[[int], Construction | None]] = Slot("construction for an application")
+
+
+def construction_for(application: Application) -> Construction | None:
+    return next(filter(None, (find(application.id) for find in CONSTRUCTION.all())), None)
 
 
 @shared
@@ -67,7 +84,8 @@ def why_taken(application: Application, today: date) -> str:
     if service is None:
         return ""
     if service.end_date:
-        return " ".join(filter(None, (why(service.point_id) for why in POINT_BLOCKERS.all())))
+        reasons = (why(service.point_id, application.applied_date) for why in POINT_BLOCKERS.all())
+        return " ".join(filter(None, reasons))
     holder, day = service.account.customer, max(today, application.wanted_date or today)
     if holder == application.account.customer:
         return f"{holder} already has this service."

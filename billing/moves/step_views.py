@@ -285,6 +285,9 @@ def contract(request: StaffRequest, application_id: int) -> HttpResponse:
 @shares_answers
 def connect(request: StaffRequest, application_id: int) -> HttpResponse:
     application, today = find_application(application_id), clock.today()
+    if work := screening.construction_for(application):
+        messages.info(request, "The service is connected when this work is energized.")
+        return redirect(work.url)
 
     def save(**data: Any) -> Application:
         saved = contracting.order_connection(by=request.user, **data)

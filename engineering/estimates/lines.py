@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
+from typing import Any
 
-from core.money import ZERO
+from core.money import ZERO, plain
 
 
 class Category(StrEnum):
@@ -45,3 +46,24 @@ class Line:
 
 def total(lines: Iterable[Line]) -> Decimal:
     return sum((line.amount for line in lines), ZERO)
+
+
+def presented(lines: list[Line]) -> dict[str, Any]:
+    """As a quote gives them."""
+    return {
+        "total": f"{total(lines):f}",
+        "lines": [
+            {
+                "kind": "construction",
+                "code": line.category.value,
+                "label": line.label,
+                "quantity": plain(line.quantity),
+                "unit": line.unit,
+                "price": f"{line.price:f}",
+                "amount": f"{line.amount:f}",
+                "working": "",
+                "source": line.source,
+            }
+            for line in lines
+        ],
+    }

@@ -8,6 +8,7 @@ from django.db import models
 from accounts.notices.models import Notice
 from core.db import append_only, money_field, quantity_field, undeletable
 from engineering.estimates.lines import Category, Line
+from engineering.estimates.pricing import COSTS
 from engineering.orders.models import WorkOrder
 from engineering.orders.rules import Method
 
@@ -60,6 +61,12 @@ class Estimate(models.Model):
     @property
     def is_from_costs(self) -> bool:
         return self.request["method"] == Method.COSTS and bool(self.request["items"])
+
+    @property
+    def is_repair(self) -> bool:
+        """Of an idle line, where that came to less than a new one."""
+        is_idle = self.request["method"] == Method.IDLE_LINE
+        return is_idle and self.lines.filter(category__in=COSTS).exists()
 
     @property
     def contribution(self) -> Decimal:

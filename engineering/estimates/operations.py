@@ -6,6 +6,8 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Q
+
 from accounts.identity.rules import one_line
 from accounts.notices.operations import send
 from accounts.notices.rules import Kind as LetterKind
@@ -17,6 +19,7 @@ from engineering import hooks
 from engineering.estimates import pricing
 from engineering.estimates.models import Estimate, EstimateLine
 from engineering.estimates.rules import CONSTRUCTION_PRICES, Span
+from engineering.idle.queries import past_notice
 from engineering.money.charging import set_price
 from engineering.money.queries import standing
 from engineering.money.refunds import refund_credit
@@ -24,6 +27,7 @@ from engineering.orders import moving
 from engineering.orders.blocking import refuse_if_blocked
 from engineering.orders.models import WorkOrder
 from engineering.orders.queries import policy_of, requirements, rule_of
+from engineering.orders.rules import KindRule, Method
 from engineering.orders.stages import Kind, Stage
 
 LETTER = LetterKind("construction-estimate", "Construction estimate", "print/letters/estimate.html")
@@ -37,8 +41,9 @@ def price_order(
     rule = rule_of(order)
     usual = {"method": rule.methods[0], "overhead_percent": policy_of(order).overhead_percent}
     request = pricing.read_request(usual | _filled(given))
+    _check_idle_line(order, request, rule, today)
     prices = current_rulebook().find(CONSTRUCTION_PRICES, today)
-    priced = pricing.price(request, _design(order), rule, prices)
+    priced = pricing.price(request, design_of(order), rule, prices)
     priced.lines += hooks.gather(hooks.ESTIMATE_LINES, order=order, today=today)
     return priced, request
 
@@ -69,7 +74,7 @@ def issue_estimate(
                 "order": order,
                 "estimate": estimate,
                 "needed": [each.rule for each in requirements(order) if not each.clearance],
-                "settles": rule.settles if estimate.is_from_costs else "no",
+                "settles": settles(order, estimate),
                 "changes_cost_extra": policy_of(order).design_changes_cost_extra,
                 "to_pay": _left_to_pay(order, estimate),
             },
@@ -135,6 +140,30 @@ def save_version(
     return estimate
 
 
+def settles(order: WorkOrder, estimate: Estimate) -> str:
+    """What follows if the work comes to another amount. A price from the list is firm."""
+    if estimate.is_repair:
+        return "refund_or_bill"
+    return rule_of(order).settles if estimate.is_from_costs else "no"
+
+
+def _check_idle_line(
+    order: WorkOrder, request: pricing.Request, rule: KindRule, today: date
+) -> None:
+    """Nobody pays for a new line unless the repair of one that still stands would cost more."""
+    if request.method is Method.IDLE_LINE or Method.IDLE_LINE not in rule.methods or not order.feet:
+        return
+    here = Q(point__location__address__iexact=order.address)
+    if order.city:
+        here &= Q(point__location__city__iexact=order.city)
+    if idle := past_notice(here, today):
+        raise Refusal(
+            f"An idle line still stands here. Price it as one, with the costs of its repair "
+            f"({idle.source}).",
+            field="method",
+        )
+
+
 def _filled(given: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value not in (None, "")}
 
@@ -144,7 +173,7 @@ def _left_to_pay(order: WorkOrder, estimate: Estimate) -> Decimal:
     return money.balance + estimate.total - money.advance - money.contribution
 
 
-def _design(order: WorkOrder) -> pricing.Design:
+def design_of(order: WorkOrder) -> pricing.Design:
     span = {
         "construction": order.construction,
         "phase": order.phase,

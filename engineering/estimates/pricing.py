@@ -93,6 +93,14 @@ def price(request: Request, design: Design, rule: KindRule, prices: PriceList | 
         raise Refusal(f"This kind of work is priced by {ways} ({rule.source}).", field="method")
     if request.adverse_per_foot and request.method is not Method.PRICE_LIST:
         raise Refusal("This goes only with a price from the list.", field="adverse_per_foot")
+    if request.method is Method.IDLE_LINE:
+        return _idle_line(request, design, rule, prices)
+    return _by_method(request, design, rule, prices)
+
+
+def _by_method(
+    request: Request, design: Design, rule: KindRule, prices: PriceList | None
+) -> Priced:
     priced, is_advance = Priced(), request.method in rule.refundable
     if request.method is not Method.COSTS or request.extras:
         if prices is None:
@@ -143,6 +151,31 @@ def cost_lines(request: Request, rule: KindRule) -> list[Line]:
     if total(lines) > MAX_AMOUNT:
         raise Refusal(f"The costs come to more than {dollars(MAX_AMOUNT)}.", field="items")
     return lines
+
+
+def _idle_line(
+    request: Request, design: Design, rule: KindRule, prices: PriceList | None
+) -> Priced:
+    """The items are its repair, which is never an advance. A drop or extras cost the same."""
+    if not (prices and prices.idle_line):
+        raise Refusal("The price list has no rule for idle lines.", field="method")
+    if design.span is None:
+        raise Refusal("Give the design the length of the idle line.", field="method")
+    if not request.items:
+        raise Refusal("List the costs of bringing the line up to standard.")
+    span = design.span.model_copy(update={"kind": "new"})
+    repair, anew = cost_lines(request, rule), total(prices.price(span))
+    listed = request.model_copy(update={"method": Method.PRICE_LIST, "items": ()})
+    if total(repair) < anew:
+        priced = Priced(list(repair))
+        _from_list(priced, listed, replace(design, span=None), prices, is_advance=False)
+    else:
+        priced = _by_method(listed, replace(design, span=span), rule, prices)
+    priced.notes.append(
+        f"An idle line costs the lesser of bringing it up to standard, {dollars(total(repair))}, "
+        f"and a new one, {dollars(anew)} ({prices.idle_line})."
+    )
+    return priced
 
 
 def _from_list(

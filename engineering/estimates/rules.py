@@ -111,6 +111,8 @@ class PriceList(Dated):
     # The clauses that allow a charge for hard ground, and the waiver of an advance.
     adverse_conditions: Text | None = None
     advance_waiver: Text | None = None
+    # The clause by which an idle line costs the lesser of its repair and a new one.
+    idle_line: Text | None = None
 
     @model_validator(mode="after")
     def _is_unambiguous(self) -> Self:

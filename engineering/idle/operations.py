@@ -26,6 +26,8 @@ from engineering.estimates.lines import total
 from engineering.estimates.rules import MAX_FEET, Span, price_list
 from engineering.idle import queries, rules
 from engineering.idle.models import Retirement
+from engineering.sharing.lines import end_refunds
+from engineering.sharing.models import PaidLine
 
 NOTICE = Kind(
     queries.NOTICE_CODE, "Notice of removal", "print/letters/idle_notice.html", in_writing=True
@@ -240,6 +242,17 @@ def _retire(done: Completion) -> None:
             by=done.by,
         )
     Retirement.objects.filter(order=done.order).update(status=_Status.RETIRED, closed_date=day)
+    for retirement in Retirement.objects.filter(order=done.order):
+        _end_refunds(retirement, done.today)
+
+
+def _end_refunds(retirement: Retirement, today: date) -> None:
+    """Nobody can join a line that is gone."""
+    is_gone = retirement.facility == Retirement.Facility.LINE
+    if is_gone or policy_on(retirement.notice_date).forfeits_advance:
+        for line in PaidLine.objects.filter(service__point=retirement.point_id):
+            why = f"The idle {retirement.facility} to {line} was removed ({retirement.source})"
+            end_refunds(line, why, today=today, owner_only=not is_gone)
 
 
 RETIRE = OrderKind(code="retire", label="Remove idle facilities", guard=_guard, complete=_retire)

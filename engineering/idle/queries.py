@@ -111,7 +111,27 @@ def why_not_yet(retirement: Retirement, today: date) -> str:
     return ""
 
 
-def why_retired(point_id: int) -> str:
+def past_notice(places: Q, day: date) -> Retirement | None:
+    """A line that still stands, but that the rules no longer let anyone take as it is."""
+    rows = Retirement.objects.filter(
+        places,
+        facility=Retirement.Facility.LINE,
+        status__in=(_Status.NOTICED, _Status.ORDERED),
+        notice_date__lte=day,
+    )
+    for each in rows:
+        policy = current_rulebook().get(rules.IDLE_FACILITIES, each.notice_date)
+        if policy.later_pays_lesser_cost and not why_not_yet(each, day):
+            return each
+    return None
+
+
+def why_retired(point_id: int, applied_date: date) -> str:
+    if idle := past_notice(Q(point=point_id), applied_date):
+        return (
+            "The line here is idle, and its notice has run. Service costs the lesser of repairing "
+            f"it and a new line. Apply for a new extension under Engineering ({idle.source})."
+        )
     found = Retirement.objects.filter(point=point_id, status=_Status.RETIRED).first()
     if found is None or found.closed_date is None:
         return ""

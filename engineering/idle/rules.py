@@ -22,8 +22,10 @@ class IdleFacilities(Dated):
     estimate_replacement: bool = False
     # Someone who took service to save it, and then stopped, gets no second notice.
     notice_once: bool = False
-    # Whether the notice says that a later service pays the lesser of repair and replacement.
+    # Once a line's notice has run, service there pays the lesser of repair and replacement.
     later_pays_lesser_cost: bool = False
+    # Whoever paid for the line loses their refunds when their service is removed.
+    forfeits_advance: bool = False
 
 
 IDLE_FACILITIES = Section("idle_facilities", IdleFacilities, noun="idle policy", required=False)

@@ -20,6 +20,7 @@ from core.web.forms import ReasonForm
 from core.web.pages import Link, form_page, paged, posted, refusals_as_messages
 from engineering.idle import operations, queries, rules
 from engineering.idle.models import Retirement
+from engineering.orders.forms import PHASES, choice
 from engineering.orders.models import WorkOrder
 from engineering.sharing.forms import FeetField
 from engineering.tabs import office_link, office_tabs
@@ -31,10 +32,8 @@ _RECENT = 10
 class _NoticeForm(forms.Form):
     unfit = reason_field("Why the line is not fit for service")
     feet = FeetField(label="Feet of line", help_text="For the estimate of replacing it.")
-    construction = forms.ChoiceField(choices=WorkOrder.Construction, widget=forms.Select(_HALF))
-    phase = forms.TypedChoiceField(
-        coerce=int, choices=[(1, "Single phase"), (3, "Multi-phase")], widget=forms.Select(_HALF)
-    )
+    construction = choice("Construction", WorkOrder.Construction)
+    phase = forms.TypedChoiceField(coerce=int, choices=PHASES, widget=forms.Select(_HALF))
     neighbors = forms.CharField(
         label="Adjacent owners",
         required=False,

@@ -4,26 +4,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from accounts.customers.locks import locked
 from accounts.fees.inputs import given_reason
 from accounts.identity.rules import one_line
 from accounts.notices.operations import send
 from accounts.notices.rules import Kind as LetterKind
-from accounts.orders.operations import raise_order
-from accounts.orders.routine import EXCHANGE
-from accounts.services.models import Service, ServiceTerms
+from accounts.services.models import Service
 from billing.moves.meter_work import installed, last_read
 from billing.rating import rules as rating
-from billing.rating.facts import Terms
 from billing.runs.terms import rating_terms
 from billing.terms import queries as terms
-from billing.terms.operations import change_terms
 from core.errors import Conflict, Refusal
 from core.events.models import Event
 from core.installation import current_rulebook
 from core.models import User
 from core.money import ZERO, grouped
+from engineering.energizing import changes
 from engineering.hooks import Blocker
 from engineering.interconnection import rules
 from engineering.interconnection.models import Generator
@@ -115,8 +113,8 @@ def objection(generator: Generator, today: date) -> str:
     if not (verdict := size_verdict(generator, today)).is_within:
         return verdict.text
     total = generator.kw + _existing_kw(generator, today)
-    for row in _terms_from(_service(generator), today):
-        wanted = _exporting(row, policy_for(generator.order), total)
+    for row in changes.terms_from(_service(generator), today):
+        wanted = replace(rating_terms(row), **_exporting(policy_for(generator.order), total))
         try:
             rating.check_eligible(current_rulebook(), row.rate, wanted, max(today, row.start_date))
         except Refusal as refusal:
@@ -143,18 +141,10 @@ def on_energized(events: Sequence[Event]) -> None:
     waiting = Generator.objects.filter(order__in=days, exports_date=None)
     for generator in waiting.exclude(approved_date=None).select_related("order__service"):
         order, service, today = generator.order, _service(generator), days[generator.order_id]
-        # Bills already made stand.
-        day = max(order.energized_date or today, terms.billed_to(service))
+        day = changes.first_unbilled(service, order.energized_date or today)
         policy, total = policy_for(order), generator.kw + _existing_kw(generator, day)
-        for row in _terms_from(service, day):
-            change_terms(
-                service=service,
-                start_date=max(day, row.start_date),
-                rate=row.rate,
-                terms=_exporting(row, policy, total),
-                reason=f"{order}: the generator is connected ({policy.citation})"[:250],
-                by=None,
-            )
+        reason = f"{order}: the generator is connected ({policy.citation})"
+        changes.change_from(service, day, _exporting(policy, total), reason=reason)
         generator.exports_date = day
         generator.save()
         _order_two_way_meter(order, service, today)
@@ -179,29 +169,17 @@ def _existing_kw(generator: Generator, day: date) -> Decimal:
     return current.facility_kw or ZERO
 
 
-def _terms_from(service: Service, day: date) -> list[ServiceTerms]:
-    """Those in force on the day, and every later change on file."""
-    return [row for row in terms.history(service) if row.end_date is None or row.end_date > day]
-
-
-def _exporting(row: ServiceTerms, policy: rules.InterconnectionPolicy, kw: Decimal) -> Terms:
+def _exporting(policy: rules.InterconnectionPolicy, kw: Decimal) -> dict[str, Any]:
     is_banked = policy.exports == "bank"
-    before = rating_terms(row)
-    return replace(before, net_metered=is_banked, sells_exports=not is_banked, facility_kw=kw)
+    return {"net_metered": is_banked, "sells_exports": not is_banked, "facility_kw": kw}
 
 
 def _order_two_way_meter(order: WorkOrder, service: Service, today: date) -> None:
     there = installed(service.point_id, today)
     read = last_read(there, today) if there else None
     if there and (read is None or read.kwh_received is None):
-        raise_order(
-            kind=EXCHANGE.code,
-            key=f"two-way-meter:{order.id}",
-            service=service,
-            subject=order.subject,
-            instructions="A generator is connected. Set a two-way meter and read its kWh received.",
-            today=today,
-        )
+        how = "A generator is connected. Set a two-way meter and read its kWh received."
+        changes.order_exchange(order, how, today=today)
 
 
 def _write(generator: Generator, kind: LetterKind, today: date, by: User | None) -> None:

@@ -7,9 +7,11 @@ from accounts.ledger import operations as ledger
 from accounts.ledger.rules import Book, Draft, EntryKind, Leg
 from core.models import User
 from core.money import ZERO, dollars
-from engineering.money.queries import entries, standing
+from engineering.money.queries import Standing, entries, standing
 from engineering.orders.models import WorkOrder
 from engineering.orders.queries import rule_of
+from engineering.sharing.models import PaidLine
+from engineering.sharing.queries import discounts_given
 
 
 def charge_order_fee(
@@ -48,7 +50,7 @@ def set_price(
     money = standing(order)
     legs = [
         # What has been paid back already cannot go back again.
-        Leg(Book.ADVANCES, money.advance - max(advance, money.returned)),
+        Leg(Book.ADVANCES, min(money.advance - advance, _still_held(order, money))),
         Leg(Book.CONTRIBUTIONS, money.contribution - contribution),
     ]
     _post(order, step, memo, legs, rule_of(order).source, today, by)
@@ -57,14 +59,20 @@ def set_price(
 def forgive_due(order: WorkOrder, *, memo: str, today: date, by: User | None) -> None:
     """It comes off the advance first, so that nothing unpaid is ever paid back."""
     money = standing(order)
-    advance = min(money.due, money.advance - money.returned)
-    contribution = min(money.due - advance, money.contribution)
+    advance = min(money.due, _still_held(order, money))
+    fees = max(min(money.due - money.advance - money.contribution, money.fees), ZERO)
     legs = [
         Leg(Book.ADVANCES, advance),
-        Leg(Book.CONTRIBUTIONS, contribution),
-        Leg(Book.BAD_DEBTS, money.due - advance - contribution),
+        Leg(Book.FEE_REVENUE, fees, rule_of(order).fee or ""),
+        # The utility bears the rest of the line. Bad debts are only those that claims follow.
+        Leg(Book.CONTRIBUTIONS, money.due - advance - fees),
     ]
     _post(order, f"write-off:{entries(order).count()}", memo, legs, "", today, by)
+
+
+def _still_held(order: WorkOrder, money: Standing) -> Decimal:
+    discounted = sum(discounts_given(list(PaidLine.objects.filter(order=order))).values(), ZERO)
+    return max(money.advance - money.returned - money.lapsed - discounted, ZERO)
 
 
 def _post(

@@ -16,7 +16,8 @@ from core.money import dollars
 from engineering.estimates import pricing
 from engineering.estimates.lines import Category
 from engineering.estimates.models import Estimate
-from engineering.estimates.operations import save_version
+from engineering.estimates.operations import design_of, save_version, settles
+from engineering.estimates.rules import CONSTRUCTION_PRICES
 from engineering.money.charging import forgive_due, set_price
 from engineering.money.payments import note_paid_up
 from engineering.money.queries import entries, standing
@@ -32,9 +33,8 @@ STATEMENT = Kind("construction-cost", "Final cost of construction", "print/lette
 
 
 def is_settled_at_cost(order: WorkOrder) -> bool:
-    """A price from the list is firm."""
     accepted = order.estimates.filter(status=Estimate.Status.ACCEPTED).first()
-    return accepted is not None and accepted.is_from_costs and rule_of(order).settles != "no"
+    return accepted is not None and settles(order, accepted) != "no"
 
 
 def settle_by(order: WorkOrder) -> date | None:
@@ -94,16 +94,28 @@ def refund_work_credit(*, order: WorkOrder, today: date, by: User | None) -> Ref
     return refund
 
 
+def _repair(order: WorkOrder, accepted: Estimate, actual: pricing.Request) -> pricing.Priced:
+    """However much it came to, it costs no more than a new line would have."""
+    costs = actual.model_dump(include={"items", "overhead_percent"})
+    prices = current_rulebook().get(CONSTRUCTION_PRICES, accepted.issued_date)
+    request = pricing.read_request(accepted.request | costs)
+    priced = pricing.price(request, design_of(order), rule_of(order), prices)
+    priced.lines += (line.as_line() for line in accepted.lines.filter(category=Category.SHARE))
+    return priced
+
+
 def _settle(order: WorkOrder, request: pricing.Request, today: date, by: User | None) -> None:
     rule, accepted = rule_of(order), order.estimates.get(status=Estimate.Status.ACCEPTED)
     # Listed extras and shares of other lines stand as they were agreed.
     is_settled, at_cost = is_settled_at_cost(order), (*pricing.COSTS, Category.OVERHEAD)
     kept = [line.as_line() for line in accepted.lines.exclude(category__in=at_cost)]
     priced = pricing.Priced([*pricing.cost_lines(request, rule), *(kept if is_settled else ())])
+    if accepted.is_repair:
+        priced = _repair(order, accepted, request)
     actual = save_version(order, priced, request, Estimate.Status.ACTUAL, today=today, by=by)
     difference = actual.total - accepted.total
     text = f"The work cost {dollars(actual.total)}, against {dollars(accepted.total)} estimated."
-    if not is_settled or (difference > 0 and rule.settles == "refund"):
+    if not is_settled or (difference > 0 and settles(order, accepted) == "refund"):
         moving.note(order, f"{text} The agreed price stands.", today=today, by=by)
         return
     advance, memo = actual.refundable, "Actual cost against the estimate"

@@ -14,6 +14,7 @@ from core.errors import Conflict, Refusal
 from core.models import Event, User
 from core.money import dollars
 from engineering.money.queries import standing, standings
+from engineering.money.refunds import hold_back_refunds
 from engineering.orders import moving
 from engineering.orders.models import WorkOrder
 from engineering.orders.queries import is_stopped
@@ -68,9 +69,14 @@ def on_payments_reversed(events: Sequence[Event]) -> None:
     for payment in Payment.objects.filter(id__in=by_payment, purpose=Payment.Purpose.CONSTRUCTION):
         event = by_payment[payment.id]
         order = WorkOrder.objects.get(id=int(payment.subject.partition(":")[2]))
+        held = hold_back_refunds(
+            order=order, key=f"reversed:{payment.id}", today=event.business_date
+        )
         how = "dishonored" if event.data["cause"] == Cause.DISHONOR else "voided"
         stops = " Work stops until it is paid." if is_stopped(order, standing(order)) else ""
         text = f"A payment of {dollars(payment.amount)} was {how}.{stops}"
+        if held:
+            text += f" {dollars(held)} that was waiting to be refunded goes toward it."
         moving.note(order, text, today=event.business_date)
         note_paid_up(order, today=event.business_date)
 

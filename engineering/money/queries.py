@@ -26,16 +26,24 @@ class Standing:
     advance: Decimal = ZERO
     # Of the advance, by entries of the kind ADVANCE_RETURNED.
     returned: Decimal = ZERO
+    # Of the advance, kept when its refunds ended.
+    lapsed: Decimal = ZERO
     contribution: Decimal = ZERO
     fees: Decimal = ZERO
+    surety: Decimal = ZERO
 
     @property
     def balance(self) -> Decimal:
         return self.charged - self.paid + self.refunded
 
     @property
+    def secured(self) -> Decimal:
+        """The part of the balance that a surety stands behind. Each refund lowers it."""
+        return max(min(min(self.surety, self.advance) - self.returned, self.balance), ZERO)
+
+    @property
     def due(self) -> Decimal:
-        return max(self.balance, ZERO)
+        return max(self.balance - self.secured, ZERO)
 
     @property
     def credit(self) -> Decimal:
@@ -54,7 +62,7 @@ def standing(order: WorkOrder) -> Standing:
 def standings(orders: Iterable[WorkOrder]) -> dict[int, Standing]:
     """By order, in one query."""
     by_subject = {order.subject: order for order in orders}
-    found = {order.id: Standing() for order in by_subject.values()}
+    found = {order.id: Standing(surety=order.surety) for order in by_subject.values()}
     sums = (
         Posting.objects.filter(
             entry__account__in={order.account_id for order in by_subject.values()},
@@ -74,6 +82,8 @@ def standings(orders: Iterable[WorkOrder]) -> dict[int, Standing]:
             each.charged += amount
         elif book == Book.ADVANCES and kind == EntryKind.ADVANCE_RETURNED:
             each.returned += amount
+        elif book == Book.ADVANCES and kind == EntryKind.ADVANCE_LAPSED:
+            each.lapsed += amount
         elif book == Book.ADVANCES and kind == EntryKind.CONSTRUCTION:
             each.advance -= amount
         elif book == Book.CONTRIBUTIONS and kind == EntryKind.CONSTRUCTION:

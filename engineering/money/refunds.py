@@ -6,12 +6,14 @@ from decimal import Decimal
 from accounts.ledger import operations as ledger
 from accounts.ledger.rules import Book, Draft, EntryKind, transfer
 from accounts.refunds.models import Refund
-from accounts.refunds.operations import refund_from_book
+from accounts.refunds.operations import cancel_refund, refund_from_book
 from core.errors import Refusal
 from core.models import User
-from core.money import dollars
+from core.money import ZERO, dollars
 from engineering.money.queries import entries, standing
 from engineering.orders.models import WorkOrder
+
+_UNSENT = (Refund.Status.WAITING, Refund.Status.APPROVED)
 
 
 def return_advance(
@@ -60,3 +62,20 @@ def refund_credit(
         today=today,
         by=by,
     )
+
+
+def hold_back_refunds(*, order: WorkOrder, key: str, today: date) -> Decimal:
+    """Refunds that have not gone out first settle what the order owes again. Gives how much."""
+    due = standing(order).due
+    unsent = Refund.objects.filter(
+        account=order.account_id, entry__subject=order.subject, status__in=_UNSENT
+    )
+    if not due or not unsent.exists():
+        return ZERO
+    for refund in unsent.order_by("-id"):
+        if standing(order).due:
+            cancel_refund(refund=refund, reason="A payment for the work did not hold", today=today)
+    refund_credit(
+        order=order, key=f"{order.subject}:{key}", reason=f"Credit on {order}", today=today
+    )
+    return due - standing(order).due

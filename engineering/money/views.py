@@ -1,23 +1,30 @@
 from typing import Any
 
+from django import forms
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
+from accounts.journal.forms import AttachmentField
 from billing.counter.items import Toward
 from billing.counter.pages import payment_form, take_one
 from core import clock
 from core.money import dollars
 from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
-from core.web.forms import ReasonForm
+from core.web.forms import ReasonForm, text_box
 from core.web.pages import form_page, posted, refusals_as_messages
 from engineering.estimates.forms import CostsForm
 from engineering.estimates.models import Estimate
-from engineering.money import closing
+from engineering.money import closing, sureties
 from engineering.money.queries import standing
 from engineering.orders.pages import find_order, order_link, step_page
 from engineering.orders.queries import rule_of
+
+
+class _SuretyForm(forms.Form):
+    description = forms.CharField(label="Its issuer and number", max_length=200, widget=text_box())
+    file = AttachmentField(label="The bond or letter of credit")
 
 
 @requires(Permission.TAKE_PAYMENTS)
@@ -78,3 +85,21 @@ def refund(request: StaffRequest, order_id: int) -> HttpResponse:
     with refusals_as_messages(request):
         closing.refund_work_credit(order=order, today=clock.today(), by=request.user)
     return redirect(order_link(order).url)
+
+
+@requires(Permission.APPROVE_MONEY)
+def surety(request: StaffRequest, order_id: int) -> HttpResponse:
+    order = find_order(order_id)
+    amount = dollars(sureties.securable(order, standing(order)))
+    intro = f"It stands in for {amount} of the advance, and must hold until its refunds end."
+    page = {"title": "Accept a surety", "intro": intro, "submit": "Accept it"}
+    form = _SuretyForm(posted(request), request.FILES or None)
+    return step_page(request, order, form, sureties.accept_surety, **page)
+
+
+@requires(Permission.APPROVE_MONEY)
+def call_surety(request: StaffRequest, order_id: int) -> HttpResponse:
+    order = find_order(order_id)
+    intro = f"{dollars(standing(order).secured)} falls due in cash, and the customer is told."
+    page = {"title": "Call the surety", "intro": intro, "submit": "Call it"}
+    return step_page(request, order, ReasonForm(posted(request)), sureties.call_surety, **page)

@@ -16,10 +16,11 @@ from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.permissions import Permission
 from engineering.crews.operations import book_crew, finish_construction
 from engineering.crews.sheets import job_sheet
+from engineering.energizing.applications import apply_for_service
 from engineering.energizing.operations import energize
 from engineering.estimates.models import Estimate
 from engineering.estimates.operations import accept_estimate, issue_estimate, price_order
-from engineering.money import closing
+from engineering.money import closing, sureties
 from engineering.money.payments import pay_work_order
 from engineering.orders import operations, queries
 from engineering.orders import serializers as shapes
@@ -27,6 +28,7 @@ from engineering.orders.applying import apply_for_work
 from engineering.orders.blocking import blockers
 from engineering.orders.models import WorkOrder
 from engineering.orders.stages import Kind, Stage
+from engineering.sharing.taps import rule_out_taps
 
 _ENGINEERS = ("design", "change", "design_fee", "book", "built", "inspect", "energize", "close")
 
@@ -39,10 +41,11 @@ class WorkOrders(Resource):
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS, "status", "job_sheet"),
         **dict.fromkeys(("create", "prerequisites", "move_on"), Permission.APPLY_FOR_WORK),
-        **dict.fromkeys((*_ENGINEERS, "cancel"), Permission.ENGINEER_WORK),
+        **dict.fromkeys((*_ENGINEERS, "no_tap", "cancel"), Permission.ENGINEER_WORK),
         "pay": Permission.TAKE_PAYMENTS,
         "refund": Permission.ADJUST_BALANCES,
-        "write_off": Permission.APPROVE_MONEY,
+        "apply_for_service": Permission.START_AND_STOP,
+        **dict.fromkeys(("write_off", "surety", "call_surety"), Permission.APPROVE_MONEY),
     }
     filters = {
         **by_account(),
@@ -108,6 +111,30 @@ class WorkOrders(Resource):
     def pay(self, request: Request, pk: str) -> Response:
         """Record a payment outside any drawer. At the counter, make a receipt instead."""
         return self._step(pay_work_order, shapes.WorkPayment, key=self.idempotency_key())
+
+    @extend_schema(request=shapes.WorkSurety)
+    @action(detail=True, methods=["post"], parser_classes=[FileUpload])
+    def surety(self, request: Request, pk: str) -> Response:
+        """Accept a bond or letter of credit in place of the unpaid advance."""
+        return self._step(sureties.accept_surety, shapes.WorkSurety)
+
+    @extend_schema(request=ReasonInput)
+    @action(detail=True, methods=["post"], url_path="call-surety")
+    def call_surety(self, request: Request, pk: str) -> Response:
+        """Make what its surety still covers due in cash."""
+        return self._step(sureties.call_surety, ReasonInput)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"], url_path="no-tap")
+    def no_tap(self, request: Request, pk: str) -> Response:
+        """Say that it takes off none of the lines that can still earn refunds."""
+        return self._step(rule_out_taps, None)
+
+    @extend_schema(request=shapes.WorkServiceApplication)
+    @action(detail=True, methods=["post"], url_path="apply-for-service")
+    def apply_for_service(self, request: Request, pk: str) -> Response:
+        """Begin its `application`, whose steps are under `applications/`."""
+        return self._step(apply_for_service, shapes.WorkServiceApplication)
 
     @extend_schema(request=shapes.WorkClearance)
     @action(detail=True, methods=["post"], parser_classes=[FileUpload, ExactJson])

@@ -5,6 +5,7 @@ from django import forms
 
 from accounts.customers.models import Account
 from accounts.journal.forms import AttachmentField
+from accounts.services.locations import find_locations
 from accounts.services.models import Location, Service
 from billing.rating.schema import JURISDICTIONS, RATES
 from billing.runs.cycles import CYCLES
@@ -12,6 +13,7 @@ from core.installation import current_rulebook
 from core.rulebook.book import Rulebook
 from core.web.forms import DayField, MoneyField, NumberField, ReasonForm, text_box
 from engineering.orders.models import KINDS, STAGES, WorkOrder
+from engineering.orders.queries import needs_application
 from engineering.orders.rules import Prerequisite, WorkOrderPolicy
 from engineering.orders.stages import Kind
 
@@ -50,15 +52,18 @@ class Trimmed(forms.Form):
             self.drop(name)
 
 
-class _LocationField(forms.CharField):
-    widget = text_box("half")
+class LocationField(forms.CharField):
+    widget = text_box()
 
     def clean(self, value: Any) -> Location | None:
-        if not (number := super().clean(value)):
+        if not (text := super().clean(value)):
             return None
-        if location := Location.objects.filter(number=number).first():
-            return location
-        raise forms.ValidationError("No location has this number.")
+        found = list(Location.objects.filter(number=text)) or list(find_locations(text)[:6])
+        if len(found) != 1:
+            choices = "; ".join(f"{each.number} ({each.address})" for each in found[:5])
+            several = f"Several places match. Give one's number: {choices}."
+            raise forms.ValidationError(several if found else "No location matches this.")
+        return found[0]
 
 
 class _ServiceField(forms.ModelChoiceField):  # type: ignore[type-arg]
@@ -197,14 +202,12 @@ class InspectionForm(forms.Form):
     note = _text("What was found", 300)
 
 
-class EnergizeForm(Trimmed):
-    on_date = DayField(label="Energized on")
-    rate = choice("Rate")
-    fixture = choice("Light", required=False)
-    fixture_count = _count("How many lights", initial=1, min_value=1, max_value=10_000)
-    cycle = choice("Billing cycle")
-    location = _LocationField(
-        label="Location number", required=False, help_text="Only if the site is already on file."
+class PlaceForm(Trimmed):
+    location = LocationField(
+        label="Location on file",
+        required=False,
+        max_length=100,
+        help_text="Its number or address. Leave it empty for a new site.",
     )
     jurisdictions = forms.MultipleChoiceField(
         label="Taxed by", required=False, widget=forms.CheckboxSelectMultiple
@@ -213,18 +216,32 @@ class EnergizeForm(Trimmed):
 
     def __init__(self, data: Any, *, order: WorkOrder, **options: Any) -> None:
         super().__init__(data, **options)
-        if not Kind(order.kind).opens_service:
-            self.drop(*self.fields.keys() - {"on_date"})
-            return
         rulebook = current_rulebook()
-        self._offer_rates(rulebook, is_lighting=order.kind == Kind.LIGHTING)
-        cycles = [] if order.account.services.exists() else rulebook.codes(CYCLES)
-        self.offer("cycle", [(code, code) for code in cycles if len(cycles) > 1])
         places = rulebook.codes(JURISDICTIONS)
         names = [(code, rulebook.versions(JURISDICTIONS, code)[-1].name) for code in places]
         self.offer("jurisdictions", names)
         if order.location_id:
             self.drop("location", "jurisdictions")
+
+
+class EnergizeForm(PlaceForm):
+    on_date = DayField(label="Energized on")
+    rate = choice("Rate")
+    fixture = choice("Light", required=False)
+    fixture_count = _count("How many lights", initial=1, min_value=1, max_value=10_000)
+    cycle = choice("Billing cycle")
+    field_order = ["on_date", "rate", "fixture", "fixture_count", "cycle"]
+
+    def __init__(self, data: Any, *, order: WorkOrder, **options: Any) -> None:
+        super().__init__(data, order=order, **options)
+        rulebook = current_rulebook()
+        self._offer_rates(rulebook, is_lighting=order.kind == Kind.LIGHTING)
+        cycles = [] if order.account.services.exists() else rulebook.codes(CYCLES)
+        self.offer("cycle", [(code, code) for code in cycles if len(cycles) > 1])
+        if order.kind == Kind.UPGRADE:
+            self.drop(*self.fields.keys() - {"on_date", "rate"})
+        elif needs_application(order) or not Kind(order.kind).opens_service:
+            self.drop(*self.fields.keys() - {"on_date"})
 
     def _offer_rates(self, rulebook: Rulebook, *, is_lighting: bool) -> None:
         latest = {code: rulebook.versions(RATES, code)[-1] for code in rulebook.codes(RATES)}

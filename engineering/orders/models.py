@@ -4,10 +4,11 @@ from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Now
 
+from accounts.contracts.models import Application
 from accounts.customers.models import Account
 from accounts.journal.models import Attachment
 from accounts.services.models import Location, Service
-from core.db import append_only, undeletable
+from core.db import append_only, money_field, undeletable
 from engineering.orders.stages import ENDED, Kind, Stage
 
 KINDS = [(kind.value, kind.label) for kind in Kind]
@@ -30,7 +31,7 @@ class WorkOrder(models.Model):
     description = models.CharField(max_length=1000, blank=True)
     wanted_date = models.DateField(null=True)
 
-    # A new site has only its address until it is energized.
+    # A new site has only its address until it is energized, or service is applied for.
     address = models.CharField(max_length=200)
     city = models.CharField(max_length=60, blank=True)
     state = models.CharField(max_length=30, blank=True)
@@ -39,6 +40,10 @@ class WorkOrder(models.Model):
     location = models.ForeignKey(Location, models.PROTECT, null=True, related_name="work_orders")
     # The one that the order changes, or the one that energizing opened.
     service = models.ForeignKey(Service, models.PROTECT, null=True, related_name="work_orders")
+    # The latest application for the service that it opens.
+    application = models.OneToOneField(
+        Application, models.PROTECT, null=True, related_name="work_order"
+    )
     # The rulebook's site conditions that hold here. They bring prerequisites.
     conditions = ArrayField(models.CharField(max_length=40), default=list, blank=True)
 
@@ -57,6 +62,12 @@ class WorkOrder(models.Model):
     # The new service's rate, and its lights as fixture code to count.
     rate = models.CharField(max_length=40, blank=True)
     fixtures = models.JSONField(default=dict, blank=True)
+    # The newest paid line on file when an engineer said that it takes off none.
+    newest_line_ruled_out = models.BigIntegerField(default=0)
+
+    # How much of the advance a bond or the like stands in for, until it is called.
+    surety = money_field(default=0)
+    surety_date = models.DateField(null=True)
 
     crew = models.CharField(max_length=60, blank=True)
     work_start_date = models.DateField(null=True)

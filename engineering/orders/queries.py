@@ -6,15 +6,18 @@ from datetime import date
 
 from django.db.models import QuerySet
 
+from accounts.contracts.models import Application
+from accounts.services.models import Service
 from core.installation import current_rulebook
 from core.money import ZERO
 from engineering.money.queries import Standing, standings
 from engineering.orders.models import Clearance, WorkOrder
 from engineering.orders.rules import KindRule, Prerequisite, WorkOrderPolicy, work_order_policy
-from engineering.orders.stages import OPEN, Stage
+from engineering.orders.stages import OPEN, Kind, Stage
 
 # Everything charged had been paid before an order got this far.
 _PAID_FOR = OPEN[OPEN.index(Stage.PREREQUISITES) : OPEN.index(Stage.CLOSE_OUT)]
+_LIVE = (Application.Status.OPEN, Application.Status.CONNECTED)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,19 +58,35 @@ def is_stopped(order: WorkOrder, money: Standing) -> bool:
     return order.stage in _PAID_FOR and money.due > ZERO
 
 
+def application_of(order: WorkOrder) -> Application | None:
+    """For its service, unless it was refused or withdrawn."""
+    if not order.application_id:
+        return None
+    return Application.objects.filter(id=order.application_id, status__in=_LIVE).first()
+
+
+def needs_application(order: WorkOrder) -> bool:
+    """Someone whom we do not serve applies as anyone would. So does anyone who has begun to."""
+    if order.application_id or order.energized_date or not Kind(order.kind).opens_service:
+        return order.application_id is not None
+    served = Service.objects.filter(account__customer__accounts=order.account_id, end_date=None)
+    return not served.exists()
+
+
 def requirements(order: WorkOrder) -> list[Requirement]:
     """The prerequisites that apply, and any others that were met."""
     policy = policy_of(order)
     latest = order.clearances.select_related("attachment", "cleared_by").order_by("id")
     cleared = {each.code: each for each in latest}
-    is_new = not WorkOrder.objects.filter(
-        id=order.id, account__customer__accounts__services__isnull=False
-    ).exists()
+    codes = policy.rule_for(order.kind).prerequisites
+    applies = any(policy.prerequisites[c].in_application for c in codes) and needs_application(
+        order
+    )
     return [
         Requirement(code, rule, cleared.get(code))
-        for code in rule_of(order).prerequisites
+        for code in codes
         if (rule := policy.prerequisites[code]).applies(
-            conditions=order.conditions, construction=order.construction, is_new_customer=is_new
+            conditions=order.conditions, construction=order.construction, has_application=applies
         )
         or code in cleared
     ]

@@ -26,6 +26,7 @@ class Method(StrEnum):
     PRICE_LIST = "price_list"
     MODIFICATION = "modification"
     SAFETY = "safety"
+    IDLE_LINE = "idle_line"
 
     @property
     def label(self) -> str:
@@ -34,6 +35,7 @@ class Method(StrEnum):
             Method.PRICE_LIST: "From the price list",
             Method.MODIFICATION: "A modification at the customer's request",
             Method.SAFETY: "A modification for safety",
+            Method.IDLE_LINE: "An idle line: the lesser of its repair, from costs, and a new one",
         }[self]
 
 
@@ -72,20 +74,21 @@ class Prerequisite(Value):
     label: Label
     source: Text
     before: Literal["scheduling", "energizing"] = "scheduling"
-    # It applies only where this condition holds, to this construction, or to a new customer.
+    # It applies only where this condition holds, or to this construction.
     only_if: Code | None = None
     construction: Construction | None = None
-    new_customers_only: bool = False
+    # An application for service covers it, so an order that has one does without.
+    in_application: bool = False
     needs_document: bool = True
     waivable: bool = False
     # A moratorium: it is met by booking the work outside the season.
     season: Season | None = None
 
-    def applies(self, *, conditions: list[str], construction: str, is_new_customer: bool) -> bool:
+    def applies(self, *, conditions: list[str], construction: str, has_application: bool) -> bool:
         return (
             self.only_if in (None, *conditions)
             and self.construction in (None, construction)
-            and (is_new_customer or not self.new_customers_only)
+            and not (has_application and self.in_application)
         )
 
 
@@ -111,6 +114,8 @@ class WorkOrderPolicy(Dated):
     # Offered on each estimate, where the engineer may change it.
     overhead_percent: Annotated[Decimal, Field(ge=0, le=500, decimal_places=2)] = Decimal(0)
     days_to_pay_difference: _Days = 30
+    # The clause that lets a surety stand in for an advance.
+    surety: Text | None = None
     conditions: dict[Code, Label] = {}
     prerequisites: dict[Code, Prerequisite] = {}
     kinds: dict[Kind, KindRule]

@@ -30,7 +30,7 @@ def _fixtures() -> serializers.DictField:
 class WorkOrderSerializer(Record):
     class Meta:
         model = WorkOrder
-        exclude = ["key"]
+        exclude = ["key", "newest_line_ruled_out"]
 
 
 class WorkDesign(Input):
@@ -122,6 +122,17 @@ class WorkEnergizing(Input):
     is_owner = _flag()
 
 
+class WorkServiceApplication(Input):
+    location = reference(Location, required=False)
+    jurisdictions = serializers.ListField(child=_text(40), required=False, max_length=20)
+    is_owner = _flag()
+
+
+class WorkSurety(Input):
+    description = serializers.CharField(max_length=200, help_text="Its issuer and number.")
+    file = serializers.FileField()
+
+
 class WorkCancellation(ReasonInput):
     spent = Money(required=False, help_text="Kept out of the refund.")
 
@@ -181,8 +192,8 @@ class EstimatePreviewSerializer(Output):
 
 class WorkMoneySerializer(Output):
     def get_fields(self) -> dict[str, Any]:
-        names = ("fees", "advance", "contribution", "returned", "paid", "refunded", "balance")
-        return {name: Money() for name in names}
+        charged = ("fees", "advance", "contribution", "returned")
+        return {n: Money() for n in (*charged, "paid", "refunded", "balance", "secured", "due")}
 
 
 class WorkPrerequisiteSerializer(Output):

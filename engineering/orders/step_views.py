@@ -10,12 +10,14 @@ from django.views.decorators.http import require_POST
 
 from accounts.customers.operations import Contact
 from accounts.customers.views import account_link, find_account
+from billing.moves.application_views import next_url
 from core import clock
 from core.installation import current_rulebook
 from core.money import ZERO, dollars
 from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.pages import form_page, posted, refusals_as_messages
+from engineering.energizing import applications
 from engineering.energizing import operations as energizing
 from engineering.orders import forms, operations
 from engineering.orders.applying import apply_for_work
@@ -120,13 +122,36 @@ def inspect(request: StaffRequest, order_id: int) -> HttpResponse:
     return step_page(request, find_order(order_id), form, operations.record_inspection, **page)
 
 
+@requires(Permission.START_AND_STOP)
+def apply_for_service(request: StaffRequest, order_id: int) -> HttpResponse:
+    order, today = find_order(order_id), clock.today()
+
+    def act(data: dict[str, Any]) -> str:
+        begun = applications.apply_for_service(order=order, today=today, by=request.user, **data)
+        return next_url(begun, today)
+
+    return form_page(
+        request,
+        forms.PlaceForm(posted(request), order=order),
+        title="Apply for service",
+        intro=f"At {order.address}. The usual steps follow, and energizing connects it.",
+        submit="Continue",
+        back=order_link(order),
+        act=act,
+    )
+
+
 @requires(Permission.ENGINEER_WORK)
 def energize(request: StaffRequest, order_id: int) -> HttpResponse:
     order = find_order(order_id)
     initial = {"on_date": clock.today(), "rate": order.rate, "cycle": order.account.cycle}
+    if order.kind == Kind.UPGRADE and order.service and not order.rate:
+        initial["rate"] = order.service.terms.latest("start_date").rate
     form = forms.EnergizeForm(posted(request), order=order, initial=initial)
     opens = "This opens the service. Its basic charge starts that day, even with no meter set."
     intro = opens if Kind(order.kind).opens_service else ""
+    if order.kind == Kind.UPGRADE:
+        intro = "The service takes the phase that was built, and this rate, from its next period."
     page = {"title": "Energize", "intro": intro, "submit": "Energize"}
     return step_page(request, order, form, energizing.energize, **page)
 

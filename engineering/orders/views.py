@@ -21,6 +21,7 @@ from engineering.crews.queries import clashes
 from engineering.estimates.models import Estimate
 from engineering.money.closing import settle_by
 from engineering.money.queries import entries
+from engineering.money.sureties import securable
 from engineering.orders import operations, queries
 from engineering.orders.blocking import blockers
 from engineering.orders.forms import OrderFilter
@@ -90,14 +91,15 @@ def orders(request: StaffRequest) -> HttpResponse:
 def detail(request: StaffRequest, order_id: int) -> HttpResponse:
     order, today = find_order(order_id), clock.today()
     stage, estimates = Stage(order.stage), list(order.estimates.order_by("-version"))
-    waits = is_automatic(order)
+    waits, row = is_automatic(order), queries.rows([order], today=today)[0]
     panels = {
         template: import_string(path)(request=request, order=order, today=today)
         for template, path in hooks.PANELS.items()
     }
     context = {
         "order": order,
-        "row": queries.rows([order], today=today)[0],
+        "row": row,
+        "securable": securable(order, row.money),
         "rule": queries.rule_of(order),
         "route": [(each, each.is_before(stage)) for each in route(Kind(order.kind))],
         "blockers": blockers(order, today=today),

@@ -15,15 +15,15 @@ from core.api.filters import by_account, by_flag, by_id
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.errors import Refusal
 from core.permissions import Permission
+from engineering.estimates.rules import MAX_FEET
 from engineering.orders.models import WorkOrder
 from engineering.sharing import lines, queries, taps
 from engineering.sharing.lots import MAX_LOTS
 from engineering.sharing.models import PaidLine, Repayment, Tap
-from engineering.sharing.rules import MAX_FEET
 
 
 def _feet(**options: Any) -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=0, max_value=int(MAX_FEET), **options)
+    return serializers.IntegerField(min_value=0, max_value=MAX_FEET, **options)
 
 
 class PaidLineSerializer(Record):
@@ -34,7 +34,7 @@ class PaidLineSerializer(Record):
         fields = [
             *("id", "account", "order", "service", "name", "paid", "returned_before", "feet"),
             *("development", "lots", "monthly_kwh", "start_date", "end_date"),
-            *("discount_end_date", "lapsed_date", "clause"),
+            *("discount_end_date", "lapsed_date", "forfeited_date", "clause"),
         ]
 
 
@@ -144,7 +144,7 @@ class TapSerializer(Record):
         model = Tap
         fields = [
             *("id", "line", "order", "location", "account", "service", "feet", "position"),
-            *("joined_date", "collected", "pays", "why", "repayments"),
+            *("is_upstream", "joined_date", "collected", "pays", "why", "repayments"),
         ]
 
 

@@ -5,15 +5,14 @@ from django import forms
 
 from accounts.customers.models import Account
 from accounts.fees.forms import AccountField, KeyedForm
-from accounts.services.locations import find_locations
-from accounts.services.models import Location
 from core.installation import current_rulebook
 from core.money import ZERO
 from core.web.forms import DayField, MoneyField, NumberField, text_box
 from engineering.discounts.rules import EXTENSION_DISCOUNT
+from engineering.estimates.rules import MAX_FEET
+from engineering.orders.forms import LocationField
 from engineering.sharing.lines import EarlierTap
 from engineering.sharing.lots import LOT_REFUNDS, MAX_LOTS
-from engineering.sharing.rules import MAX_FEET
 
 
 class FeetField(NumberField):
@@ -24,20 +23,6 @@ class FeetField(NumberField):
         if feet % 1 or not 0 <= feet <= MAX_FEET:
             raise forms.ValidationError(self.error_messages["invalid"], code="invalid")
         return int(feet)
-
-
-class LocationField(forms.CharField):
-    widget = text_box()
-
-    def clean(self, value: Any) -> Location | None:
-        if not (text := super().clean(value)):
-            return None
-        found = list(Location.objects.filter(number=text)) or list(find_locations(text)[:6])
-        if len(found) != 1:
-            choices = "; ".join(f"{each.number} ({each.address})" for each in found[:5])
-            several = f"Several places match. Give one's number: {choices}."
-            raise forms.ValidationError(several if found else "No location matches this.")
-        return found[0]
 
 
 class TapForm(forms.Form):

@@ -23,6 +23,7 @@ from core.periods import add_months, spoken
 from engineering.discounts.rules import EXTENSION_DISCOUNT
 from engineering.estimates.models import Estimate
 from engineering.money.queries import entries, standing
+from engineering.money.sureties import call_surety
 from engineering.orders.models import WorkOrder
 from engineering.orders.stages import Kind
 from engineering.sharing import lots as lot_rules
@@ -54,6 +55,8 @@ def on_energized(events: Sequence[Event]) -> None:
 
 def on_closed(events: Sequence[Event]) -> None:
     """Close-out may have moved the price to the actual cost."""
+    # The actual cost may have an advance where the estimate had none.
+    on_energized(events)
     closed = [event.data["work_order"] for event in events]
     for line in PaidLine.objects.filter(order__in=closed).select_related("order"):
         assert line.order
@@ -122,16 +125,32 @@ def lapse_advances(night: Night) -> str:
     due = PaidLine.objects.filter(lapsed_date=None, end_date__lte=day).filter(
         Q(discount_end_date=None) | Q(discount_end_date__lte=day - _BILLING_LAG)
     )
-    count, kept = 0, ZERO
-    for line in due.order_by("id"):
-        with locked(*party_accounts(line)):
-            if PaidLine.objects.filter(id=line.id, lapsed_date=None).update(lapsed_date=day):
-                memo = f"The time for refunds on {line} has run out"
-                count += 1
-                kept += _move_what_is_left(
-                    line, EntryKind.ADVANCE_LAPSED, Book.ADVANCES, Book.CONTRIBUTIONS, memo, day
-                )
-    return f"Lines closed to refunds: {count}, with {dollars(kept)} kept." if count else ""
+    kept = [
+        end_refunds(line, f"The time for refunds on {line} has run out", today=day)
+        for line in due.order_by("id")
+    ]
+    total = dollars(sum(kept, ZERO))
+    return f"Lines closed to refunds: {len(kept)}, with {total} kept." if kept else ""
+
+
+def end_refunds(line: PaidLine, why: str, *, today: date, owner_only: bool = False) -> Decimal:
+    """Keep what is left of the advances, or only of the first party's. Gives how much."""
+    with locked(*party_accounts(line)):
+        line.refresh_from_db()
+        if line.lapsed_date:
+            return ZERO
+        books = (Book.ADVANCES, Book.CONTRIBUTIONS)
+        kept = _move_what_is_left(
+            line, EntryKind.ADVANCE_LAPSED, *books, why, today, owner_only=owner_only
+        )
+        if owner_only:
+            line.forfeited_date = line.forfeited_date or today
+        else:
+            line.lapsed_date = today
+        line.save()
+        if line.order and standing(line.order).secured:
+            call_surety(order=line.order, reason=why[:200], today=today)
+    return kept
 
 
 LAPSE_ADVANCES = Job(
@@ -174,6 +193,8 @@ def _record_built(order: WorkOrder, paid: Decimal) -> None:
     elif sharing and sharing.counted_from == "payment":
         payments = entries(order).filter(kind=EntryKind.PAYMENT, reversal=None)
         line.start_date = payments.aggregate(day=Max("entry_date"))["day"] or energized
+        if order.surety and order.surety_date:
+            line.start_date = order.surety_date
     elif not sharing and not rulebook.find(EXTENSION_DISCOUNT, energized):
         return
     _set_terms(line, order.service.start_date if order.service else energized)
@@ -270,8 +291,10 @@ def _move_what_is_left(
     memo: str,
     day: date,
     by: User | None = None,
+    *,
+    owner_only: bool = False,
 ) -> Decimal:
-    held = [stake for stake in queries.stakes(line) if stake.left]
+    held = [stake for stake in queries.stakes(line)[: 1 if owner_only else None] if stake.left]
     drafts = [
         Draft(
             key=f"{kind}:{line.id}:{stake.position}",

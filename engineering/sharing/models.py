@@ -31,6 +31,8 @@ class PaidLine(models.Model):
     end_date = models.DateField()
     discount_end_date = models.DateField(null=True)
     lapsed_date = models.DateField(null=True)
+    # Whoever paid for it lost their refunds. The others on it keep theirs.
+    forfeited_date = models.DateField(null=True)
     source = models.TextField()
 
     class Meta:
@@ -56,11 +58,13 @@ class Tap(models.Model):
 
     line = models.ForeignKey(PaidLine, models.PROTECT, related_name="taps")
     # What is watched for the service to start: an order, or else a lot's location.
-    order = models.OneToOneField(WorkOrder, models.PROTECT, null=True, related_name="tap")
+    order = models.ForeignKey(WorkOrder, models.PROTECT, null=True, related_name="taps")
     location = models.OneToOneField(Location, models.PROTECT, null=True, related_name="+")
     account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+")
     service = models.ForeignKey(Service, models.PROTECT, null=True, related_name="+")
     feet = models.PositiveIntegerField(default=0)
+    # It takes off a branch, which this line feeds at `feet`.
+    is_upstream = models.BooleanField(default=False)
     # Its share as estimated and paid, and what of that was passed on. The rest went back.
     collected = money_field(default=0)
     pays = money_field(default=0)
@@ -73,6 +77,7 @@ class Tap(models.Model):
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["line", "position"], name="tap_position"),
+            models.UniqueConstraint(fields=["order", "line"], name="order_taps_a_line_once"),
             models.CheckConstraint(
                 name="tap_passes_on_what_it_paid", condition=Q(pays__lte=F("collected"))
             ),

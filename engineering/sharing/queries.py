@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Avg, Count, Exists, OuterRef, Prefetch, Q, QuerySet, Sum
+from django.db.models import Avg, Case, Count, Exists, OuterRef, Prefetch, Q, QuerySet, Sum, When
 
 from accounts.customers.models import Account
 from accounts.ledger.models import Entry
@@ -60,7 +60,22 @@ def lines() -> QuerySet[PaidLine]:
 
 def open_lines(today: date) -> QuerySet[PaidLine]:
     found = PaidLine.objects.filter(Q(feet__gt=0) | ~Q(development=""), end_date__gt=today)
-    return found.select_related("account__customer")
+    return found.filter(lapsed_date=None).select_related("account__customer")
+
+
+def lines_for(order: WorkOrder, today: date) -> QuerySet[PaidLine]:
+    """Those that it could join: on the same road first, and then in the same town."""
+    nearness = Case(
+        When(on_same_road(order), then=0), When(name__icontains=order.city, then=1), default=2
+    )
+    found = open_lines(order.energized_date or today).exclude(order=order)
+    if order.energized_date:
+        found = found.filter(start_date__lte=order.energized_date)
+    return found.order_by(nearness, "-start_date", "-id")
+
+
+def on_same_road(order: WorkOrder) -> Q:
+    return Q(name__icontains=order.address.lstrip("0123456789 "))
 
 
 def discounts_given(paid_lines: Sequence[PaidLine]) -> dict[int, Decimal]:
@@ -102,6 +117,8 @@ def stakes_of(paid_lines: Sequence[PaidLine]) -> dict[int, list[Stake]]:
             paid = min(paid, own.advance_paid)
             room = own.advance_paid - own.returned - discounted
         left = max(min(paid - refunded - discounted, room), ZERO)
+        if line.forfeited_date and not tap:
+            left = ZERO
         assert holder.account
         return Stake(
             position,

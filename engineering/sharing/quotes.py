@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from billing.rating.quote_cases import ConstructionCase, CostShare, parse_construction
 from core.errors import Refusal
 from core.money import ZERO, plain, to_cents
 from core.rulebook.book import Rulebook
+from engineering.estimates.lines import Category, Line, presented
 from engineering.sharing import rules
 
 
@@ -35,12 +35,11 @@ def cost_share(given: dict[str, Any], rulebook_named: Callable[[str], Rulebook])
     ]
     if funded := sum(sharing.refunds, ZERO) - sharing.pays:
         parts.append(("Paid by the utility, out of the advance", -funded))
-    return {
-        "total": f"{sharing.pays:f}",
-        "lines": [
-            _line(label, amount, policy.citation)
-            for label, amount in parts or [("No share of the line is due", ZERO)]
-        ],
+    lines = [
+        Line(category=Category.SHARE, label=label, price=part, amount=part, source=policy.citation)
+        for label, part in parts or [("No share of the line is due", ZERO)]
+    ]
+    return presented(lines) | {
         "note": sharing.why,
         "parties": [
             {"party": rules.letter(position), "feet": plain(p.feet), "bears": f"{p.bears:f}"}
@@ -63,8 +62,3 @@ def _check(line: CostShare) -> None:
             check()
         except Refusal as refusal:
             raise Refusal(f"cost_share.{key}: {refusal}") from None
-
-
-def _line(label: str, amount: Decimal, source: str) -> dict[str, str]:
-    figures = {"quantity": "1", "unit": "", "price": f"{amount:f}", "amount": f"{amount:f}"}
-    return {"label": label, **figures, "source": source}

@@ -14,8 +14,8 @@ from core.errors import Refusal
 from core.money import ZERO, dollars, grouped, split, to_cents
 from core.periods import add_months, spoken
 from core.rulebook.schema import Dated, Section
+from engineering.estimates.rules import MAX_FEET
 
-MAX_FEET = Decimal(1_000_000)
 MAX_PAID = Decimal(100_000_000)
 MAX_TAPS = 100
 

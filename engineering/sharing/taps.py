@@ -1,16 +1,12 @@
-"""Say where a service joins a line, and pay the refunds when it takes service."""
+"""Say where a service joins a line, and have its share collected."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Max, QuerySet
+
 from accounts.customers.locks import locked
-from accounts.ledger import operations as ledger
-from accounts.ledger.rules import Book, Draft, EntryKind, transfer
-from accounts.notices.operations import send
-from accounts.notices.rules import Kind as LetterKind
-from accounts.refunds.operations import request_refund
-from accounts.refunds.queries import refundable
 from accounts.services.models import Location, Service
 from billing.rating import rules as rating
 from core.errors import Conflict, Refusal
@@ -22,16 +18,14 @@ from core.periods import spoken
 from engineering.estimates.lines import Category, Line
 from engineering.estimates.models import Estimate
 from engineering.hooks import Blocker
-from engineering.money.queries import entries, standing
-from engineering.money.refunds import return_advance
 from engineering.orders import moving
 from engineering.orders.models import WorkOrder
 from engineering.orders.stages import Kind, Stage
 from engineering.sharing import lots, queries, rules
+from engineering.sharing.joining import join_line, join_lot, join_order
 from engineering.sharing.lines import party_accounts
 from engineering.sharing.models import PaidLine, Repayment, Tap
 
-REFUND_LETTER = LetterKind("line-refund", "Refund on your line", "print/letters/line_refund.html")
 # The kinds of order that bring a lasting service, or several, onto a line.
 JOINING_KINDS = (Kind.EXTENSION, Kind.DEVELOPMENT)
 
@@ -39,23 +33,48 @@ JOINING_KINDS = (Kind.EXTENSION, Kind.DEVELOPMENT)
 def set_tap(
     *, order: WorkOrder, line: PaidLine, feet: int = 0, today: date, by: User | None = None
 ) -> Tap:
-    """The order's service takes off `feet` from the start of the line, or is one of its lots."""
+    """The order's service takes off `feet` from the start of the line, or is one of its lots.
+
+    If that line is a branch, the service also joins each line that feeds it.
+    """
     with locked(order.account_id, *party_accounts(line)):
         order.refresh_from_db()
         _check_order(order, line)
         if not line.development:
             rules.check_length(Decimal(line.feet))
             rules.check_tap(Decimal(feet), Decimal(line.feet))
-        tap = Tap.objects.filter(order=order).first() or Tap(order=order)
-        if tap.position:
-            raise Conflict(f"This service has already joined {tap.line}.")
+        if joined := order.taps.exclude(position=None).first():
+            raise Conflict(f"This service has already joined {joined.line}.")
+        tap = order.taps.filter(is_upstream=False).first() or Tap(order=order)
+        order.taps.filter(is_upstream=True).delete()
         tap.line, tap.feet = line, 0 if line.development else feet
         tap.save()
+        for above in _feeding(line, order, today):
+            order.taps.create(line=above.line, feet=above.feet, is_upstream=True)
         where = "Is a lot of" if line.development else f"Takes off {feet:,} ft along the line to"
         moving.note(order, f"{where} {line}.", today=today, by=by)
         if order.energized_date:
-            _take_service(tap, order.service, order.energized_date, today)
+            join_order(order, today)
     return Tap.objects.get(id=tap.id)
+
+
+def rule_out_taps(*, order: WorkOrder, today: date, by: User | None = None) -> WorkOrder:
+    """The order takes off none of the lines that can earn refunds today."""
+    with locked(order.account_id):
+        order.refresh_from_db()
+        if tap := order.taps.filter(is_upstream=False).first():
+            raise Conflict(f"It is on the line to {tap.line}. Take it off that line first.")
+        newest = unanswered(order, today).aggregate(id=Max("id"))["id"]
+        if newest and order.kind in JOINING_KINDS:
+            order.newest_line_ruled_out = newest
+            order.save()
+            moving.note(order, "Takes off no line that someone paid for.", today=today, by=by)
+    return order
+
+
+def unanswered(order: WorkOrder, today: date) -> QuerySet[PaidLine]:
+    """The lines that nobody has yet ruled out for an order with no tap."""
+    return queries.lines_for(order, today).filter(id__gt=order.newest_line_ruled_out)
 
 
 def add_lot(*, line: PaidLine, location: Location, today: date) -> Tap:
@@ -63,7 +82,9 @@ def add_lot(*, line: PaidLine, location: Location, today: date) -> Tap:
     if not line.development:
         raise Refusal("This line is not a development, so it has no lots.", field="line")
     with locked(line.account_id):
-        known = Tap.objects.filter(location=location) | Tap.objects.filter(order__location=location)
+        known = Tap.objects.filter(location=location) | Tap.objects.filter(
+            order__location=location, is_upstream=False
+        )
         if tap := known.first():
             if tap.line_id != line.id:
                 raise Conflict(f"{location} is already counted on {tap.line}.", field="location")
@@ -71,13 +92,14 @@ def add_lot(*, line: PaidLine, location: Location, today: date) -> Tap:
         tap = Tap.objects.create(line=line, location=location)
         begun = Service.objects.filter(point__location=location, start_date__gte=line.start_date)
         if service := next(filter(_is_normal, begun.order_by("start_date")), None):
-            _take_service(tap, service, service.start_date, today)
+            join_lot(tap, service, today)
     return Tap.objects.get(id=tap.id)
 
 
 def remove_tap(*, tap: Tap, today: date, by: User | None = None) -> None:
     with locked(tap.line.account_id, *([tap.order.account_id] if tap.order else [])):
-        if not Tap.objects.filter(id=tap.id, position=None).delete()[0]:
+        own = tap.order.taps.all() if tap.order else Tap.objects.filter(id=tap.id)
+        if not own.filter(position=None).delete()[0]:
             raise Conflict("This service has joined the line, and its refunds stand.")
         if tap.order:
             moving.note(tap.order, f"No longer joins {tap.line}.", today=today, by=by)
@@ -95,51 +117,54 @@ def set_monthly_kwh(*, line: PaidLine, monthly_kwh: Decimal, today: date) -> Pai
         line.monthly_kwh = monthly_kwh
         line.save(update_fields=["monthly_kwh"])
         for tap in line.taps.filter(position=None, joined_date__isnull=False).order_by("id"):
-            _join(tap, today)
+            join_line(tap, ZERO, today)
     return line
 
 
 def estimate_lines(*, order: WorkOrder, today: date) -> Iterator[Line]:
-    if (tap := Tap.objects.filter(order=order).select_related("line").first()) is None:
-        return
-    if amount := tap.collected if tap.position else _share_due(tap, today):
-        yield Line(
-            category=Category.SHARE,
-            label=f"Share of the first {tap.feet:,} ft of a line that others paid for",
-            price=amount,
-            amount=amount,
-            is_refundable=True,
-            source=tap.line.source,
-        )
+    for tap in order.taps.select_related("line").order_by("id"):
+        if amount := _share_due(tap, today):
+            which = "that feeds it" if tap.is_upstream else "that others paid for"
+            yield Line(
+                category=Category.SHARE,
+                label=f"Share of the first {tap.feet:,} ft of a line {which}",
+                price=amount,
+                amount=amount,
+                is_refundable=True,
+                source=tap.line.source,
+            )
 
 
 def blockers(*, order: WorkOrder, stage: Stage, today: date) -> Iterator[Blocker]:
-    """A share is collected before construction."""
-    if stage.is_before(Stage.ACCEPTANCE) or Stage.SCHEDULING.is_before(stage):
+    """The tap is settled before the estimate, and its share is collected before construction."""
+    is_watched = not (stage.is_before(Stage.ESTIMATE) or Stage.SCHEDULING.is_before(stage))
+    if order.kind not in JOINING_KINDS or not is_watched:
         return
-    tap = Tap.objects.filter(order=order).select_related("line").first()
+    if not (taps := list(order.taps.select_related("line").order_by("id"))):
+        yield from _unasked(order, today)
+    if stage is Stage.ESTIMATE:
+        return
     asked = queries.share_estimated(order, Estimate.Status.OFFERED, Estimate.Status.ACCEPTED)
     how = (
         "Issue a new estimate."
         if stage is Stage.ACCEPTANCE
         else "Change the design to price it again."
     )
-    if tap and asked is not None and asked < (due := _share_due(tap, today)):
+    due = sum((_share_due(tap, today) for tap in taps), ZERO)
+    if asked is not None and asked < due:
         yield Blocker(
-            f"Its share of the line to {tap.line} is {dollars(due)}, but the estimate asks for "
+            f"Its share of the line to {taps[0].line} is {dollars(due)}, but the estimate asks for "
             f"{dollars(asked)}. {how}",
-            tap.line.source,
+            taps[0].line.source,
         )
-    elif asked and not tap:
+    elif asked and not taps:
         yield Blocker(f"The estimate shares a line that this order has left. {how}")
 
 
 def on_energized(events: Sequence[Event]) -> None:
     days = {event.data["work_order"]: event.business_date for event in events}
-    for tap in Tap.objects.filter(order__in=days, position=None).select_related("order"):
-        assert tap.order
-        day = days[tap.order.id]
-        _take_service(tap, tap.order.service, tap.order.energized_date or day, day)
+    for order in WorkOrder.objects.filter(id__in=days):
+        join_order(order, days[order.id])
 
 
 def on_cancelled(events: Sequence[Event]) -> None:
@@ -153,7 +178,7 @@ def on_services_started(events: Sequence[Event]) -> None:
     started = Service.objects.filter(id__in=days, point__location__in=watched.values("location"))
     for service in filter(_is_normal, started.select_related("point").order_by("id")):
         if tap := watched.filter(location=service.point.location_id).first():
-            _take_service(tap, service, service.start_date, days[service.id])
+            join_lot(tap, service, days[service.id])
 
 
 def _check_order(order: WorkOrder, line: PaidLine) -> None:
@@ -188,93 +213,22 @@ def _share_due(tap: Tap, today: date) -> Decimal:
     return queries.sharing_for(tap.line, queries.stakes(tap.line), feet=tap.feet, day=today).pays
 
 
-def _take_service(tap: Tap, service: Service | None, day: date, today: date) -> None:
-    holder = service or tap.order
-    assert holder
-    tap.account_id, tap.service, tap.joined_date = holder.account_id, service, day
-    tap.save()
-    _join(tap, today)
+def _feeding(line: PaidLine, order: WorkOrder, today: date) -> QuerySet[Tap]:
+    """Where the line itself takes off others. A development has joined those for all its lots."""
+    if line.development or not line.order_id:
+        return Tap.objects.none()
+    shared = queries.lines_for(order, today).filter(development="")
+    return Tap.objects.filter(order=line.order_id, line__in=shared).order_by("id")
 
 
-def _join(tap: Tap, today: date) -> None:
-    # The first lock holds the line still, so that the second takes in everyone on it.
-    with locked(tap.line.account_id), locked(*party_accounts(tap.line)):
-        line = PaidLine.objects.get(id=tap.line_id)
-        if line.development and queries.per_lot(line) is None:
-            return
-        if tap.order:
-            asked = queries.share_estimated(tap.order, Estimate.Status.ACCEPTED) or ZERO
-            tap.collected = min(asked, standing(tap.order).advance_paid)
-        assert tap.joined_date
-        parties = queries.stakes(line)
-        sharing = queries.sharing_for(
-            line, parties, feet=tap.feet, day=tap.joined_date, collected=tap.collected
+def _unasked(order: WorkOrder, today: date) -> Iterator[Blocker]:
+    """There is no map, so every order is asked. A line built since on its road asks again."""
+    lines = unanswered(order, today)
+    if order.stage == Stage.SCHEDULING:
+        lines = lines.filter(queries.on_same_road(order))
+    if order.stage in (Stage.ESTIMATE, Stage.SCHEDULING) and (line := lines.first()):
+        yield Blocker(
+            f"Say whether it takes off a line that can still earn refunds, such as the one to "
+            f"{line}.",
+            line.source,
         )
-        tap.pays, tap.why, tap.position = sharing.pays, sharing.why, len(parties)
-        tap.save()
-        for party, amount in zip(parties, sharing.refunds, strict=True):
-            if amount:
-                _repay(line, tap, party, amount, today)
-        # Another neighbor may have joined, or the time run out, since the estimate.
-        if tap.order and (over := tap.collected - tap.pays):
-            return_advance(
-                order=tap.order,
-                amount=over,
-                key=f"share-not-needed:{tap.id}",
-                reason=f"The share of the line came to {dollars(tap.pays)}, less than estimated",
-                source=line.source,
-                today=today,
-            )
-
-
-def _repay(line: PaidLine, tap: Tap, party: queries.Stake, amount: Decimal, today: date) -> None:
-    key = f"line-refund:{tap.id}:{party.position}"
-    what = "A lot took service in" if line.development else "A service joined the line to"
-    reason = f"{what} {line}"[:250]
-    if party.order:
-        refund = return_advance(
-            order=party.order,
-            amount=amount,
-            key=key,
-            reason=reason,
-            source=line.source,
-            today=today,
-        )
-        entry = entries(party.order).get(key=key)
-    else:
-        draft = Draft(
-            key=key,
-            kind=EntryKind.ADVANCE_RETURNED,
-            account_id=party.account.id,
-            entry_date=today,
-            memo=reason,
-            legs=transfer(amount, debit=Book.ADVANCES, credit=Book.RECEIVABLE),
-            subject=line.subject,
-            source=line.source,
-        )
-        entry, refund = ledger.post(draft), None
-        if spare := min(amount, refundable(party.account.id, today=today)):
-            refund = request_refund(
-                account=party.account, amount=spare, reason=reason, key=key, today=today
-            )
-    Repayment.objects.create(
-        tap=tap, party=party.position, amount=amount, entry=entry, refund=refund
-    )
-    sent = min(refund.amount, amount) if refund else ZERO
-    send(
-        account=party.account,
-        kind=REFUND_LETTER,
-        key=key,
-        today=today,
-        clause=line.source,
-        summary=f"{reason}, so {dollars(amount)} comes back.",
-        context={
-            "line": line,
-            "tap": tap,
-            "party": party,
-            "amount": amount,
-            "sent": sent,
-            "applied": amount - sent,
-            "left": party.left - amount,
-        },
-    )

@@ -11,5 +11,6 @@ urlpatterns = [
     path("engineering/lines/<int:line_id>/use/", views.set_use, name="set_use"),
     path("engineering/taps/<int:tap_id>/remove/", views.remove, name="remove"),
     path("engineering/orders/<int:order_id>/tap/", views.choose_line, name="choose"),
+    path("engineering/orders/<int:order_id>/tap/none/", views.no_tap, name="no_tap"),
     path("engineering/orders/<int:order_id>/tap/<int:line_id>/", views.join, name="join"),
 ]

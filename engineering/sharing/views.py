@@ -4,10 +4,11 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Case, Q, QuerySet, When
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.views.decorators.http import require_POST
 
 from core import clock
 from core.installation import current_rulebook
@@ -15,7 +16,7 @@ from core.money import ZERO
 from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.forms import refusals_on
-from core.web.pages import Link, form_page, paged, posted
+from core.web.pages import Link, form_page, paged, posted, refusals_as_messages
 from engineering.orders.models import WorkOrder
 from engineering.orders.pages import order_link
 from engineering.orders.stages import Stage
@@ -94,7 +95,7 @@ def bring_in(request: StaffRequest) -> HttpResponse:
 @requires(Permission.ENGINEER_WORK)
 def choose_line(request: StaffRequest, order_id: int) -> HttpResponse:
     order = get_object_or_404(WorkOrder, id=order_id)
-    text, found = _searched(request, _candidates(order, clock.today()))
+    text, found = _searched(request, queries.lines_for(order, clock.today()))
     context = {"order": order, "text": text, "page": paged(request, found)}
     return render(request, "engineering/sharing/choose.html", context)
 
@@ -117,6 +118,15 @@ def join(request: StaffRequest, order_id: int, line_id: int) -> HttpResponse:
     return form_page(
         request, form, title="Join a line", intro=intro, submit="Record the tap", back=back, act=act
     )
+
+
+@requires(Permission.ENGINEER_WORK)
+@require_POST
+def no_tap(request: StaffRequest, order_id: int) -> HttpResponse:
+    order = get_object_or_404(WorkOrder, id=order_id)
+    with refusals_as_messages(request):
+        taps.rule_out_taps(order=order, today=clock.today(), by=request.user)
+    return redirect(order_link(order).url)
 
 
 @requires(Permission.ENGINEER_WORK)
@@ -180,15 +190,20 @@ def order_panel(*, request: StaffRequest, order: WorkOrder, today: date) -> dict
     panel: dict[str, Any] = {}
     if own := PaidLine.objects.filter(order=order).first():
         panel |= {"own": own, "stake": queries.stakes(own)[0]}
-    if tap := Tap.objects.filter(order=order).select_related("line").first():
-        stakes = queries.stakes(tap.line)
-        waiting = [] if tap.position else [tap]
-        panel |= {"tap": tap, "drawing": _drawing(tap.line, stakes, waiting)}
-        if waiting:
-            panel["tried"] = _outcome(tap.line, stakes, tap.feet, today)
-    elif nearby := list(_candidates(order, today)[:_SUGGESTIONS]):
-        panel["nearby"] = nearby
+    if found := list(order.taps.select_related("line").order_by("is_upstream", "id")):
+        panel["taps"] = [_tap_card(tap, today) for tap in found]
+    elif nearby := list(queries.lines_for(order, today)[:_SUGGESTIONS]):
+        panel |= {"nearby": nearby, "is_unanswered": taps.unanswered(order, today).exists()}
     return panel
+
+
+def _tap_card(tap: Tap, today: date) -> dict[str, Any]:
+    stakes, waiting = queries.stakes(tap.line), [] if tap.position else [tap]
+    return {
+        "tap": tap,
+        "drawing": _drawing(tap.line, stakes, waiting),
+        "tried": _outcome(tap.line, stakes, tap.feet, today) if waiting else None,
+    }
 
 
 def _line_link(line: PaidLine) -> Link:
@@ -204,18 +219,6 @@ def _searched(request: StaffRequest, found: QuerySet[PaidLine]) -> tuple[str, Qu
             | Q(account__number=word)
         )
     return text, found
-
-
-def _candidates(order: WorkOrder, today: date) -> QuerySet[PaidLine]:
-    """Lines on the same road first, and then those in the same town."""
-    road = order.address.lstrip("0123456789 ")
-    nearness = Case(
-        When(name__icontains=road, then=0), When(name__icontains=order.city, then=1), default=2
-    )
-    found = queries.open_lines(order.energized_date or today).exclude(order=order)
-    if order.energized_date:
-        found = found.filter(start_date__lte=order.energized_date)
-    return found.order_by(nearness, "-start_date", "-id")
 
 
 def _outcome(

@@ -11,7 +11,9 @@ from core.api.views import Endpoint
 from core.errors import Refusal
 from core.installation import current_rulebook
 from core.permissions import Permission
+from engineering.quotes import quote_construction
 
+_INSTEAD = "In place of `rate`, `from`, `to` and `usage`."
 _EXAMPLE = {
     "rate": "residential",
     "from": "2026-01-16",
@@ -25,9 +27,11 @@ class QuoteCase(Input):
 
     def get_fields(self) -> dict[str, Any]:
         return {
-            "rate": serializers.CharField(max_length=40),
-            "from": Day(),
-            "to": Day(),
+            "rate": serializers.CharField(max_length=40, required=False),
+            "from": Day(required=False),
+            "to": Day(required=False),
+            "extension": serializers.DictField(required=False, help_text=_INSTEAD),
+            "cost_share": serializers.DictField(required=False, help_text=_INSTEAD),
             "usage": serializers.DictField(required=False, help_text="Use, not meter readings."),
             "service": serializers.DictField(required=False),
             "prices_on": Day(required=False),
@@ -37,6 +41,13 @@ class QuoteCase(Input):
             "history": serializers.ListField(child=serializers.DictField(), required=False),
             "riders": serializers.DictField(required=False),
         }
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        missing = [name for name in ("rate", "from", "to") if name not in attrs]
+        if missing and not attrs.keys() & {"extension", "cost_share"}:
+            required = self.error_messages["required"]
+            raise serializers.ValidationError(dict.fromkeys(missing, required), code="required")
+        return attrs
 
 
 class QuoteLineSerializer(Output):
@@ -59,6 +70,10 @@ class QuoteSerializer(Output):
     total = Money()
     lines = QuoteLineSerializer(many=True)
     bank = figures(allow_null=True, help_text="A net meter's kWh bank.")
+    note = serializers.CharField(required=False, help_text="For construction.")
+    parties = serializers.ListField(
+        child=serializers.DictField(), required=False, help_text="What each bears of a shared line."
+    )
 
 
 class Quotes(Endpoint):
@@ -70,14 +85,13 @@ class Quotes(Endpoint):
         examples=[OpenApiExample("A month", _EXAMPLE, request_only=True)],
     )
     def create(self, request: Request) -> Response:
-        """Price a period with this utility's rulebook. Nothing is saved."""
+        """Price a period or a line with this utility's rulebook. Nothing is saved."""
         given = self.parsed(QuoteCase)
         days = {name: str(given[name]) for name in given.keys() & {"from", "to", "prices_on"}}
         rulebook = current_rulebook()
-        answer = quote(
-            {**given, **days, "rulebook": rulebook.name},
-            rulebook_named=lambda name: rulebook,
-            series_at=_no_files,
+        case = {**given, **days, "rulebook": rulebook.name}
+        answer = quote_construction(case, rulebook_named=lambda name: rulebook) or quote(
+            case, rulebook_named=lambda name: rulebook, series_at=_no_files
         )
         if "error" in answer:
             raise Refusal(answer["error"], field=_field_named(answer["error"], given))

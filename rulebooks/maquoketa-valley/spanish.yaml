@@ -3,6 +3,9 @@ translations:
     - effective: 2016-09-01
       assumed: Model-written. An AI model translated this wording, and no person has checked it.
       phrases:
+        Serves an occupied structure that is heated or cooled electrically: Da servicio a un edificio ocupado con calefacción o aire acondicionado eléctricos
+        Has a standby generator: Tiene un generador de respaldo
+        Has welders, hoists, dryers or other loads that fluctuate: Tiene soldadoras, montacargas, secadoras u otras cargas variables
         Monthly installments: Cuotas mensuales
         "the Iowa Utilities Board (1-877-565-4450)": "la Junta de Servicios Públicos de Iowa (Iowa Utilities Board, 1-877-565-4450)"
         Promise to pay: Promesa de pago
@@ -143,8 +146,6 @@ translations:
           "Generador de respaldo aprobado, con su interruptor de transferencia"
         "Fluctuating loads reviewed, with any corrective equipment in place":
           "Cargas fluctuantes revisadas, con el equipo corrector necesario instalado"
-        "Signed application for membership, and any deposit asked for":
-          "Solicitud de membresía firmada, y cualquier depósito solicitado"
         "Trenching, primary": "Zanja, línea primaria"
         "Trenching, security light": "Zanja, luz de seguridad"
         "New pole, 30 ft class 6": "Poste nuevo, 30 pies, clase 6"

@@ -4,8 +4,10 @@ work_orders:
     assumed: >-
       The tariff gives no day for the frost to be out, so underground work resumes on April 1.
       Estimates do not expire. Only work estimated from costs is settled against actual cost, and
-      a difference is due in 30 days.
+      a difference is due in 30 days. What is left of an advance under a surety falls due when its
+      refunds end.
     days_to_pay_difference: 30
+    surety: Electric Tariff 5.31
     conditions:
       heated-structure: Serves an occupied structure that is heated or cooled electrically
       standby-generator: Has a standby generator
@@ -62,20 +64,15 @@ work_orders:
         only_if: disturbing-load
         before: energizing
         needs_document: false
-      membership:
-        label: Signed application for membership, and any deposit asked for
-        source: Electric Tariff 3.2, 3.3
-        before: energizing
-        new_customers_only: true
     kinds:
       extension:
         source: Electric Tariff 5.32, 5.33
-        methods: [price_list, costs]
+        methods: [price_list, costs, idle_line]
         refundable: [price_list]
         settles: "no"
         prerequisites:
           [easements, right-of-way, trench, moratorium, permit, energy-code, changeover-switch,
-           corrective-equipment, membership]
+           corrective-equipment]
       upgrade:
         source: Electric Tariff 5.33, 5.35, 22.4
         methods: [price_list, modification, costs]
@@ -88,11 +85,11 @@ work_orders:
       temporary:
         source: Electric Tariff 5.34
         settles: refund
-        prerequisites: [right-of-way, moratorium, permit, membership]
+        prerequisites: [right-of-way, moratorium, permit]
       lighting:
         source: Electric Tariff 21, 28.20
         methods: [price_list]
-        prerequisites: [trench, moratorium, membership]
+        prerequisites: [trench, moratorium]
       structure_move:
         source: Electric Tariff 18.3
         fee: building-move
@@ -143,6 +140,7 @@ construction_prices:
       underground: {source: Electric Tariff 5.32 B}
     lighting_drop: {free_feet: 140, per_foot: 1.50, source: Electric Tariff 28.20}
     adverse_conditions: Electric Tariff 5.33 A5
+    idle_line: Electric Tariff 5.4
     advance_waiver: Electric Tariff 5.33 F
     modification: {least_percent: 40, life_years: 35, source: Electric Tariff 5.35}
     safety: {percent: 50, source: Electric Tariff 5.36}

@@ -4,7 +4,8 @@ cost_sharing:
     assumed: >-
       Each stretch of line is shared equally by those it serves. A line's age runs from the day it
       was energized to the day the added service is. The $200 is the total that one added service
-      passes on; a service that passes on nothing still counts as one of the three.
+      passes on; a service that passes on nothing still counts as one of the three. A service on a
+      branch also shares the line that feeds the branch, and each line has its own limits.
     funded_by: newcomer
     years: 3
     most_added_services: 3

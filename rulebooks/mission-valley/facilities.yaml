@@ -9,10 +9,13 @@ idle_facilities:
     source: Operations Manual 4.1e
     assumed: >-
       The manual leaves removal to the utility's discretion and gives no times. A service is taken
-      to be idle after 12 months and a line after 24, and the owner gets a month's notice.
+      to be idle after 12 months and a line after 24, and the owner gets a month's notice. The
+      prepaid deposits that are forfeited are taken to be what is left of the aid to construction,
+      once the facilities are removed. A security deposit goes to the final bill as usual.
     service_months: 12
     line_months: 24
     notice_months: 1
+    forfeits_advance: true
 
 motor_limits:
   - effective: 2026-01-18

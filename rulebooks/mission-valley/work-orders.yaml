@@ -47,12 +47,7 @@ work_orders:
         label: Signed contract for service
         source: Operations Manual 1.1
         before: energizing
-      credit:
-        label: Credit checked, and any deposit asked for
-        source: Operations Manual 1.2
-        before: energizing
-        new_customers_only: true
-        needs_document: false
+        in_application: true
     kinds:
       extension:
         source: Operations Manual 4.1, 4.1a
@@ -60,7 +55,7 @@ work_orders:
         refundable: [costs]
         prerequisites:
           [easements, right-of-way, service-line-agreement, non-standard, meter-base, permit,
-           contract, credit]
+           contract]
       upgrade:
         source: Operations Manual 4.1, 5.4b
         fee: application
@@ -72,11 +67,11 @@ work_orders:
       temporary:
         source: Operations Manual 4.1
         fee: application
-        prerequisites: [service-line-agreement, meter-base, permit, contract, credit]
+        prerequisites: [service-line-agreement, meter-base, permit, contract]
       lighting:
         source: Operations Manual 1.5j, 4.1
         fee: application
-        prerequisites: [service-line-agreement, contract, credit]
+        prerequisites: [service-line-agreement, contract]
       structure_move:
         source: Operations Manual 4.7
         notice_days: 14

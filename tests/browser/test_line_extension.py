@@ -5,9 +5,11 @@ import re
 from playwright.sync_api import expect
 
 from accounts.models import Account
+from engineering.orders.operations import record_design
 from tests.browser.test_moving import Keys, at
-from tests.support.lines import refunds
-from tests.support.office import Office
+from tests.support.lines import applied, refunds
+from tests.support.office import Office, day
+from tests.support.work_orders import bring, skip_building
 
 PAPER = {"name": "signed.txt", "mimeType": "text/plain", "buffer": b"Signed"}
 
@@ -58,7 +60,17 @@ class Desk:
         self.step("Book a crew", "Book it", crew="North")
         self.step("Record that it is built", "Record it")
         self.step("Record the inspection", "Record it", passed="[value=yes]")
-        self.step(re.compile("^Energize$"), "Energize", rate="residential", cycle="3")
+
+    def apply_for_service(self):
+        self.step("Apply for service", "Continue")
+        self.submit("Save and continue", photo_id="Passport", tax_id="000-12-3456")
+        self.submit("Save and continue", cycle="3")
+        for button in (*["Save and continue"] * 2, "Take deposit", "Write the contract"):
+            self.submit(button)
+        self.submit("Record the signing")
+
+    def energize(self, **boxes):
+        self.step(re.compile("^Energize$"), "Energize", **boxes)
 
 
 def test_an_order_goes_from_application_to_first_bill_and_a_neighbors_refund(live_server, page):
@@ -71,6 +83,8 @@ def test_an_order_goes_from_application_to_first_bill_and_a_neighbors_refund(liv
         desk.step("Record the design", "Save the design", feet="3000")
         desk.step("Make the estimate", "Issue the estimate", label0="Primary line", price0="9000")
         desk.build()
+        desk.apply_for_service()
+        desk.energize()
         desk.step("Close out", "Close out")
 
     office.bill("2026-06-20")
@@ -80,13 +94,19 @@ def test_an_order_goes_from_application_to_first_bill_and_a_neighbors_refund(liv
         # The basic charge alone: no meter is set yet, and the line is no part of the bill.
         expect(desk.main).to_contain_text("$23.50")
 
-        desk.apply(site, "Ben Ito", "1200 Ridge Rd")
+        # The neighbor's steps that were taken above are not clicked through again.
+        order = applied("Ben Ito", "2026-06-22", address="1200 Ridge Rd")
+        record_design(order=order, drop_feet=100, today=day("2026-06-22"))
+        page.goto(f"{site}/desk/engineering/orders/{order.id}/")
+        expect(desk.main).to_contain_text("Say whether it takes off a line")
         desk.step("Join 3000 Ridge Rd", "Record the tap", feet="1,200")
-        desk.step("Record the design", "Save the design", drop_feet="100")
         wire = {"label0": "Service wire", "price0": "500", "is_service_only0": ""}
         desk.step("Make the estimate", "Issue the estimate", **wire)
         expect(desk.main).to_contain_text("$2,300.00")
-        desk.build()
+        order.refresh_from_db()
+        skip_building(bring(order, "prerequisites", "2026-06-22"), "2026-06-22")
+        page.reload()
+        desk.energize(rate="residential")
 
         desk.follow("See the line")
         drawing = desk.main.get_by_role("img", name="Ben Ito is at 1,200 feet and bears $1,800.00")

@@ -9,6 +9,7 @@ from accounts.orders.operations import cancel_order
 from accounts.services.models import Service
 from billing.models import MeterInstallation
 from core.errors import Conflict, Refusal
+from engineering.energizing.operations import energize
 from engineering.idle import operations as idle
 from engineering.idle import queries, rules
 from engineering.interconnection import operations as generators
@@ -18,8 +19,9 @@ from engineering.motors.rules import MOTOR_LIMITS, Nameplate, findings
 from engineering.orders.blocking import blockers
 from tests.support import moves
 from tests.support.cooperative import Cooperative
-from tests.support.lines import agreed, applied, costs, energized, left_unused
+from tests.support.lines import agreed, applied, costs, left_unused
 from tests.support.office import day, rulebook_named
+from tests.support.work_orders import energized
 
 D = Decimal
 ON = "2026-05-01"
@@ -57,13 +59,13 @@ def test_an_approved_generator_starts_a_kwh_bank_once_it_is_energized(office):
     order = generator.order
     generators.describe_generator(order=order, description="Solar", kw=D(8), today=TODAY)
     agreed(order, ON, costs(service=100))
-    with pytest.raises(Refusal):
-        energized(order, "2026-05-16")
     assert "must approve" in str(blockers(order, today=TODAY))
+    with pytest.raises(Refusal, match="must approve"):
+        energized(order, "2026-05-16")
     generators.approve_generator(generator=generator, today=TODAY)
     assert not account.services.get().terms.get().net_metered
 
-    energized(order, "2026-05-16")
+    energize(order=order, today=day("2026-05-16"))
     office.read("M1", "2026-06-16", kwh=300, kwh_received=500, kw=0)
     office.bill("2026-06-20")
     period = office.last_bill().periods.get()

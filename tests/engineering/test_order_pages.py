@@ -10,15 +10,18 @@ import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 from pypdf import PdfReader
 
+from accounts.contracts.models import Application
 from billing.counter.drawers import balance_drawer
 from billing.counter.models import Drawer
 from engineering.models import WorkOrder
 from tests.api.conftest import Caller
+from tests.support.cooperative import Cooperative
 from tests.support.desk import url
 from tests.support.office import day
-from tests.support.work_orders import costs
+from tests.support.work_orders import apply, bring, costs
 
 ON = "2026-03-16"
+ID = {"photo_id": "Passport", "tax_id": "000-12-3456"}
 ROW = {"category0": "labor", "label0": "Crew <b>", "quantity0": "10", "price0": "lots"}
 
 
@@ -56,7 +59,7 @@ def test_staff_take_a_new_customers_order_from_application_to_close_out(office, 
     line = f"work_order-{order.id}"
     assert line in post("counter:till", status=200, find=order.account.number).text
     post("counter:till", **{line: "1100", "cash": "1100"})
-    for code in ("easements", "right-of-way", "meter-base", "permit", "contract", "credit"):
+    for code in ("easements", "right-of-way", "meter-base", "permit"):
         step("clear", code, file=SimpleUploadedFile("paper.txt", b"signed"))
     step("book", crew="North", start_date=ON, days="2")
     assert client.get(url("engineering:crews")).text.count("9 Far Road") == 2
@@ -65,7 +68,22 @@ def test_staff_take_a_new_customers_order_from_application_to_close_out(office, 
     assert ("Crew <b>" in text, "$" in text, "Do not build" in text) == (True, False, False)
     step("built", built_date=ON)
     step("inspect", passed="yes")
-    step("energize", on_date=ON, rate="residential", cycle="3")
+    assert "must apply for service" in step("energize", status=200, on_date=ON).text
+    assert step("apply_for_service", is_owner="on").url.endswith("/identity/")
+
+    def ask(name, **form):
+        application = Application.objects.get()
+        return post(f"service:{name}", application.id, version=application.version, **form)
+
+    ask("identity", kind="person", signers="Ann Lee", **ID)
+    ask("rate", use="home", phase="1", cycle="3")
+    ask("checks")
+    ask("deposit", security="deposit")
+    ask("pay_deposit", amount="500", method="cash")
+    ask("contract")
+    ask("contract", signed_date=ON)
+    assert ask("connect").url == url("engineering:order", order.id)
+    step("energize", on_date=ON)
     step("close", **row | {"quantity0": "9"})
 
     order.refresh_from_db()
@@ -73,7 +91,11 @@ def test_staff_take_a_new_customers_order_from_application_to_close_out(office, 
     assert order.account.refunds.get().amount == 110
     assert "$110.00 is refunded" in client.get(url("engineering:order", order.id)).text
     drawer = balance_drawer(
-        drawer=Drawer.objects.get(), pieces={"hundreds": 13}, checks=Decimal(0), today=day(ON), by=user
+        drawer=Drawer.objects.get(),
+        pieces={"hundreds": 18},
+        checks=Decimal(0),
+        today=day(ON),
+        by=user,
     )
     assert (drawer.cash_difference, office.problems()) == (0, [])
 
@@ -102,3 +124,27 @@ def test_an_order_goes_through_the_api(office):
     assert api.http.post(f"/api/v1/{at}prerequisites/", form).status_code == 200
     api.post(f"{at}energize/", {})
     assert api.post(f"{at}close/", costs())["stage"] == "closed"
+
+
+def test_a_surety_and_construction_quotes_go_through_the_api(db, client):
+    office = Cooperative()
+    api, order = Caller(office.staff("manager")), apply(office.customer(), ON)
+    at = f"work-orders/{order.id}/"
+    api.post(f"{at}no-tap/", {})
+    bring(order, "payment", ON)
+    client.force_login(office.staff("manager"))
+    assert "stands in for $8,200.00" in client.get(url("engineering:surety", order.id)).text
+    form = {"description": "Bond 7", "file": SimpleUploadedFile("bond.txt", b"ok")}
+    assert api.http.post(f"/api/v1/{at}surety/", form).json()["stage"] == "prerequisites"
+    assert api.get(f"{at}status/")["money"]["secured"] == "8200.00"
+    assert "Call the surety" in client.get(url("engineering:order", order.id)).text
+    api.post(f"{at}call-surety/", {"reason": "It expires"})
+    assert api.get(f"{at}status/")["is_stopped"]
+    assert api.post(f"{at}apply-for-service/", {})["application"] == Application.objects.get().id
+
+    line = {"construction": "underground", "feet": 1000}
+    assert api.post("quotes/", {"extension": line})["total"] == "10750.00"
+    share = api.post("quotes/", {"cost_share": {"paid": "9000", "feet": 3000, "taps": [1200]}})
+    assert (share["total"], share["parties"][0]["bears"]) == ("0.00", "7200.00")
+    for field, case in (("extension.feet", {"extension": line | {"feet": 0}}), ("rate", {})):
+        assert api.post("quotes/", case, 400)["fields"][0]["field"] == field

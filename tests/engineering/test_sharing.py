@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 import pytest
+from django.core.files.base import ContentFile
 from django.db.models import Sum
 
 from accounts.ledger.models import Posting
@@ -8,29 +9,37 @@ from accounts.ledger.queries import owing
 from accounts.models import Notice
 from accounts.services.locations import add_location
 from billing.corrections.operations import correct_billed_read
+from billing.metering.inventory.operations import install_meter
+from billing.metering.inventory.stock import add_meter
 from billing.models import Read
 from billing.moves.opening import open_new_service
 from billing.payments.operations import void_payment
 from core.errors import Conflict, Refusal
 from core.jobs import Night
 from engineering.estimates.operations import accept_estimate, issue_estimate
+from engineering.idle import operations as idle
 from engineering.models import PaidLine, Tap
-from engineering.money.closing import close_out
+from engineering.money.closing import close_out, write_off_work
+from engineering.money.queries import standing
+from engineering.money.sureties import accept_surety
 from engineering.orders import operations as orders
+from engineering.orders.blocking import blockers
 from engineering.sharing import queries, taps
 from engineering.sharing.lines import LAPSE_ADVANCES, EarlierTap
+from tests.support import moves
 from tests.support.cooperative import Cooperative
 from tests.support.lines import (
     agreed,
     applied,
     costs,
     earlier_line,
-    energized,
+    left_unused,
     pay_up,
     refunds,
     tapping,
 )
 from tests.support.office import day
+from tests.support.work_orders import bring, clear, energized
 
 D = Decimal
 ON = "2026-05-01"
@@ -113,6 +122,9 @@ def test_a_tap_found_after_the_estimate_holds_the_order_until_it_is_priced(offic
     line, order = earlier_line(office.customer(), ON), applied("B", ON)
     step = {"order": order, "today": day(ON)}
     orders.record_design(drop_feet=100, **step)
+    with pytest.raises(Refusal, match="Say whether it takes off a line"):
+        issue_estimate(items=costs(service=500), **step)
+    taps.rule_out_taps(**step)
     estimate = issue_estimate(items=costs(service=500), **step)
     with pytest.raises(Refusal, match="not on this line"):
         taps.set_tap(line=line, feet=3001, **step)
@@ -122,6 +134,79 @@ def test_a_tap_found_after_the_estimate_holds_the_order_until_it_is_priced(offic
     assert issue_estimate(items=costs(service=500), **step).total == 2300
     orders.cancel_work_order(reason="Sold the lot", **step)
     assert not Tap.objects.exists()
+
+
+def test_a_line_that_appears_on_an_orders_road_is_asked_about_before_scheduling(office):
+    account = office.customer()
+    order = applied("B", ON, account=account, address="12 Ridge Rd")
+    agreed(order, ON, costs(service=500), drop_feet=100)
+    clear(order, ON, "scheduling")
+    earlier_line(account, ON, name="Other Rd")
+    assert blockers(order, today=day(ON)) == []
+    earlier_line(account, ON, name="90 Ridge Rd")
+    assert "the one to 90 Ridge Rd" in str(blockers(order, today=day(ON)))
+    assert blockers(taps.rule_out_taps(order=order, today=day(ON)), today=day(ON)) == []
+
+
+def test_a_tap_on_a_branch_also_shares_the_line_that_feeds_it(office):
+    line = earlier_line(office.customer(name="A"), ON)
+    second = tapping("B", line, 1200, ON, items=costs(line=5000), own_feet=1000)
+    third = tapping("C", energized(second, ON, **HOME).paid_line, 400, ON)
+    # Half of 400 ft at $5, and a third of 1,200 ft at $3, which A and B had borne equally.
+    assert third.estimates.get().total == 500 + 1000 + 1200
+    energized(third, ON, **HOME)
+    assert refunds()[1:] == [("B", "1000.00"), ("A", "600.00"), ("B", "600.00")]
+    assert (borne(line), office.problems()) == (["6600.00", "1200.00", "1200.00"], [])
+
+
+def test_removing_an_idle_service_forfeits_only_its_own_part_of_the_line(office):
+    point, today = left_unused(office, "1", "2025-04-01", name="A"), day("2026-06-02")
+    service, before = point.services.get(), [EarlierTap(office.customer("2", name="B"), 1200)]
+    terms = {"earlier_taps": before, "returned_before": D(1800), "start_date": day("2024-09-01")}
+    line = earlier_line(service.account, ON, service=service, **terms)
+    retirement = idle.give_notice(point=point, today=day(ON))
+    assert "nothing more that was paid" in Notice.objects.get(kind="idle-facility").body
+    moves.complete(idle.order_removal(retirement=retirement, today=today).order, today, kwh=0)
+    assert (held("advances"), held("contributions"), office.problems()) == (1800, 7200, [])
+    line.refresh_from_db()
+    assert queries.sharing_for(line, queries.stakes(line), feet=1200, day=today).refunds == (0, 600)
+
+
+def test_a_surety_stands_in_for_the_advance_until_its_refunds_end(cooperative):
+    first, today = applied("A", ON), day(ON)
+    bring(first, "payment", ON, extras={"anchor": 1})
+    bond = ContentFile(b"Bond", "bond.txt")
+    accept_surety(order=first, description="Bond 7", file=bond, today=today)
+    # $2,200 and $6 a foot for 1,000 ft. The $135 anchor is no advance, so it needs cash.
+    assert (first.stage, standing(first).secured, standing(first).due) == ("payment", 8200, 135)
+    pay_up(first, ON)
+    line = energized(first, ON, rate="101").paid_line
+    energized(tapping("B", line, 500, ON, items=()), ON, rate="101")
+    assert (refunds(), standing(first).secured, standing(first).due) == ([], 8200 - 2050, 0)
+
+    night = day("2036-05-02")
+    LAPSE_ADVANCES.run(Night(night, night, False))
+    assert "pay $6,150.00 by Jun 1, 2036" in Notice.objects.get(kind="surety-called").body
+    write_off_work(order=first, reason="The issuer failed", today=night, by=None)
+    assert (held("advances"), standing(first).balance, cooperative.problems()) == (0, 0, [])
+
+
+def test_a_write_off_does_not_give_up_what_the_discount_has_paid_back(cooperative):
+    order = applied("A", ON, account=cooperative.customer())
+    payment = agreed(order, ON, feet=1000)
+    meter = add_meter(number="M9", phase=1, dials=5, today=day(ON))
+    install_meter(
+        meter=meter,
+        point=energized(order, ON, rate="101").service.point,
+        on_date=day(ON),
+        first_readings={"on_peak_kwh": D(0), "off_peak_kwh": D(0)},
+        today=day(ON),
+    )
+    cooperative.bill_may("1", "9")
+    assert held("advances") == 8200 - 36
+    void_payment(payment=payment, reason="Keyed twice", today=day("2026-06-09"))
+    write_off_work(order=order, reason="Gone", today=day("2026-06-09"), by=None)
+    assert (held("advances"), held("contributions"), cooperative.problems()) == (0, -36, [])
 
 
 def test_a_payment_that_did_not_hold_earns_no_refund(cooperative):
@@ -167,7 +252,7 @@ def test_the_discount_follows_a_corrected_bill_and_shares_the_advance_with_refun
 
     # Half of the line would be $50, but the discount has left only $40.
     order = tapping("B", line, 3000, "2026-06-11", items=())
-    assert energized(order, "2026-06-11", rate="101").tap.repayments.get().amount == 40
+    assert energized(order, "2026-06-11", rate="101").taps.get().repayments.get().amount == 40
     assert (held("advances"), cooperative.problems()) == (0, [])
 
 

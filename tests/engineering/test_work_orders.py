@@ -2,25 +2,34 @@ from decimal import Decimal
 
 import pytest
 
+from accounts.customers.operations import Contact
 from accounts.ledger import operations as ledger
 from accounts.ledger.queries import owing
 from accounts.ledger.rules import Book, Draft, EntryKind, transfer
 from accounts.refunds.operations import cancel_refund
+from billing.deposits.operations import receive_deposit
 from billing.dishonor.operations import return_payment
 from billing.dishonor.queries import unredeemed
 from billing.metering.inventory.operations import install_meter
 from billing.metering.inventory.stock import add_meter
+from billing.moves import applying, contracting
+from billing.payments.operations import void_payment
 from core.errors import Conflict, Refusal
 from engineering.crews.operations import book_crew, finish_construction
+from engineering.energizing.applications import apply_for_service
 from engineering.energizing.operations import energize
 from engineering.estimates.operations import accept_estimate, issue_estimate
+from engineering.idle.operations import give_notice
 from engineering.money.closing import close_out, refund_work_credit, settle_by, write_off_work
 from engineering.money.queries import standing
 from engineering.orders import operations
 from engineering.orders.blocking import blockers
 from engineering.orders.following import follow_orders
+from tests.support import moves
+from tests.support.cooperative import Cooperative
+from tests.support.lines import left_unused
 from tests.support.office import Office, day
-from tests.support.work_orders import apply, bring, clear, costs, pay
+from tests.support.work_orders import apply, bring, costs, energized, pay, skip_building
 
 ON = "2026-03-16"
 TODAY = day(ON)
@@ -161,6 +170,70 @@ def test_cancelling_keeps_the_fee_and_what_was_spent(office, account):
     assert (standing(unpaid).balance, standing(order).balance, office.problems()) == (0, 0, [])
 
 
+def test_a_refund_that_has_not_gone_out_is_held_back_when_its_payment_fails(office, account):
+    order = bring(apply(account, ON), "payment", ON)
+    small, large = pay(order, ON, Decimal(1000)), pay(order, ON)
+    operations.cancel_work_order(order=order, reason="Sold", today=TODAY)
+    waiting = account.refunds.exclude(status="cancelled").values_list("amount", flat=True)
+    return_payment(payment=large, reason="Insufficient funds", today=TODAY)
+    assert list(waiting.all()) == [1000]
+    void_payment(payment=small, reason="Keyed twice", today=TODAY)
+    assert (list(waiting.all()), standing(order).balance) == ([], 0)
+    assert (unredeemed(today=TODAY), office.problems()) == ([], [])
+
+
+def test_a_new_member_applies_as_anyone_would_before_the_line_is_energized(member):
+    contact = Contact("Ann Lee", "", "", "PO Box 9", "Anamosa", "IA", "52205")
+    order = skip_building(bring(apply(None, ON, contact=contact), "prerequisites", ON), ON)
+    with pytest.raises(Refusal, match="must apply for service"):
+        energize(order=order, rate="101", today=TODAY)
+    step = {"application": apply_for_service(order=order, today=TODAY), "today": TODAY}
+    assert "who is applying" in blocking(order)
+    applying.identify(kind="person", signers=[], **step)
+    applying.choose_rate(use="home", **step)
+    applying.record_checks(**step)
+    chosen = applying.choose_security(security="deposit", monthly_estimate=Decimal(200), **step)
+    assert "$200.00 must be paid before connecting" in blocking(order)
+    receive_deposit(requirement=chosen.deposit, method="cash", key="d", today=TODAY)
+    contracting.write_contract(**step)
+    contracting.record_signing(signed_date=TODAY, **step)
+    with pytest.raises(Conflict, match="when its line is energized"):
+        contracting.order_connection(**step)
+    with pytest.raises(Refusal, match="signed for rate 101"):
+        energize(order=order, rate="103", today=TODAY)
+    service = energize(order=order, today=TODAY).service
+    assert (service.application.status, service.point) == ("connected", chosen.point)
+    assert service.minimum_term_end_date == day("2027-03-16")
+    assert order.account.customer.memberships.get().status == "applied"
+
+
+def test_canceling_an_order_withdraws_its_application_for_service(account):
+    order = apply(account, ON)
+    application = apply_for_service(order=order, today=TODAY)
+    assert apply_for_service(order=order, today=TODAY) == application
+    operations.cancel_work_order(order=order, reason="Sold", today=TODAY)
+    assert account.applications.get().status == "withdrawn"
+
+
+def test_an_idle_line_past_its_notice_costs_the_lesser_of_repair_and_a_new_line(db):
+    office, on = Cooperative(), "2026-06-02"
+    member, point = office.customer("2"), left_unused(office, "1", "2024-01-01")
+    give_notice(point=point, feet=1000, has_no_neighbors=True, today=day("2026-05-01"))
+    with pytest.raises(Conflict, match="its notice has run"):
+        moves.apply(on)
+    order = bring(apply(member, on, location=point.location, address=""), "estimate", on)
+    with pytest.raises(Refusal, match="An idle line still stands"):
+        issue_estimate(order=order, today=day(on))
+    # A new line is $2,200 and $6 a foot. Repair is $8,250 with 50 hours, and $7,150 with 40.
+    anew = issue_estimate(order=order, method="idle_line", today=day(on), **costs(hours=50))
+    assert (anew.total, anew.refundable) == (8200, 8200)
+    repair = issue_estimate(order=order, method="idle_line", today=day(on), **costs())
+    assert (repair.total, repair.refundable) == (7150, 0)
+    energized(bring(order, "prerequisites", on), on, rate="101")
+    close_out(order=order, actual=costs(hours=60), today=day(on))
+    assert (standing(order).due, point.retirements.get().status) == (8200 - 7150, "revived")
+
+
 def test_underground_work_waits_for_spring_unless_the_moratorium_is_waived(member):
     on = day("2026-12-01")
     order = apply(member, on, construction="underground", feet=400)
@@ -179,7 +252,7 @@ def test_underground_work_waits_for_spring_unless_the_moratorium_is_waived(membe
 
 
 def test_a_temporary_service_has_no_term_and_is_never_billed_above_its_estimate(member):
-    order = bring(apply(member, ON, "temporary"), "close_out", ON, rate="101")
+    order = energized(bring(apply(member, ON, "temporary"), "prerequisites", ON), ON, rate="101")
     close_out(order=order, actual=costs(hours=50), today=TODAY)
     assert (order.stage, order.service.minimum_term_end_date) == ("closed", None)
     assert standing(order).charged == 7150
@@ -196,12 +269,16 @@ def test_an_unpaid_move_bars_the_next_one(member):
     assert standing(apply(member, "2026-04-02", "structure_move", **move)).due == 100
 
 
-def test_a_light_opens_an_unmetered_service_and_an_upgrade_opens_none(office, account):
-    upgrade = bring(apply(account, ON, "upgrade"), "close_out", ON)
+def test_a_light_opens_an_unmetered_service_and_an_upgrade_changes_the_one_there(office, account):
+    upgrade = skip_building(bring(apply(account, ON, "upgrade", phase=3), "scheduling", ON), ON)
+    with pytest.raises(Refusal, match="phase"):
+        energize(order=upgrade, today=TODAY)
+    energize(order=upgrade, rate="large-general", today=TODAY)
     assert upgrade.service == account.services.get()
-    light = bring(apply(account, ON, "lighting", service=upgrade.service), "energizing", ON)
-    clear(light, ON, "energizing")
-    energize(order=light, rate="area-light", fixtures={"led": 2}, today=TODAY)
+    assert upgrade.service.terms.values_list("rate", "phase").get() == ("large-general", 3)
+    assert upgrade.service.orders.get().kind == "exchange"
+    light = bring(apply(account, ON, "lighting", service=upgrade.service), "scheduling", ON)
+    energized(light, ON, rate="area-light", fixtures={"led": 2})
     assert light.service.terms.get().fixtures == {"led": 2}
     assert light.service.point.location == upgrade.location
 

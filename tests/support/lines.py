@@ -3,13 +3,16 @@
 from decimal import Decimal
 from uuid import uuid4
 
-from django.core.files.base import ContentFile
 from django.urls import reverse
 
+from accounts.contracts.accounts import open_account
 from accounts.customers.operations import Contact
 from accounts.models import Refund, Service
-from engineering.crews.operations import book_crew, finish_construction
-from engineering.energizing.operations import energize
+from accounts.services.locations import add_location
+from billing.moves.opening import open_service
+from billing.rating.facts import Terms
+from billing.rating.schema import RATES
+from core.installation import current_rulebook
 from engineering.estimates.operations import accept_estimate, issue_estimate
 from engineering.idle.operations import give_notice
 from engineering.interconnection.operations import describe_generator
@@ -18,9 +21,8 @@ from engineering.motors.operations import add_motor
 from engineering.motors.rules import Nameplate
 from engineering.orders import operations as orders
 from engineering.orders.applying import apply_for_work
-from engineering.orders.queries import requirements
 from engineering.sharing.lines import EarlierTap, bring_in_line
-from engineering.sharing.taps import set_tap
+from engineering.sharing.taps import rule_out_taps, set_tap
 from tests.support.office import day
 from tests.support.work_orders import pay
 
@@ -30,14 +32,25 @@ def pay_up(order, on):
 
 
 def applied(name, on, kind="extension", **facts):
-    """With its fee paid. Without an `account`, it is a new customer's."""
+    """Ready to design, with its fee left to pay. Without an `account`, for a new neighbor."""
     if "account" not in facts:
         contact = Contact(name, "", "", "PO Box 9", "Pablo", "MT", "59855")
-        facts |= {"contact": contact, "is_someone_new": True}
+        account = open_account(contact=contact, cycle="1", is_someone_new=True, today=day(on))
+        open_service(
+            account=account,
+            point=add_location(address=f"{account.number} Town St").points.create(),
+            rate="101" if "101" in current_rulebook().codes(RATES) else "residential",
+            terms=Terms(),
+            start_date=day(on),
+            term_end_date=None,
+            today=day(on),
+        )
+        facts["account"] = account
     if kind in ("extension", "development"):
         facts.setdefault("address", f"{name} Ridge Rd")
     order = apply_for_work(kind=kind, key=str(uuid4()), today=day(on), **facts)
-    pay_up(order, on)
+    order.stage = "design"
+    order.save(update_fields=["stage"])
     return order
 
 
@@ -53,27 +66,18 @@ def costs(line=0, service=0):
 def agreed(order, on, items=(), **design):
     """Designed, estimated and accepted. Gives the payment."""
     orders.record_design(order=order, today=day(on), **design)
+    if not order.taps.exists():
+        rule_out_taps(order=order, today=day(on))
     estimate = issue_estimate(order=order, items=list(items), today=day(on))
     accept_estimate(estimate=estimate, name="The applicant", today=day(on))
     return pay_up(order, on)
 
 
-def energized(order, on, **options):
-    step = {"order": order, "today": day(on)}
-    for each in requirements(order):
-        if not each.rule.season:
-            orders.clear_prerequisite(code=each.code, file=ContentFile(b"Signed", "a.txt"), **step)
-    book_crew(crew="North", start_date=day(on), **step)
-    finish_construction(**step)
-    orders.record_inspection(passed=True, **step)
-    return energize(**step, **options)
-
-
-def tapping(name, line, feet, on, *, items=None, **facts):
+def tapping(name, line, feet, on, *, items=None, own_feet=0, **facts):
     """A neighbor's order, paid for and waiting to be built."""
     order = applied(name, on, **facts)
     set_tap(order=order, line=line, feet=feet, today=day(on))
-    agreed(order, on, costs(service=500) if items is None else items, drop_feet=100)
+    agreed(order, on, costs(service=500) if items is None else items, feet=own_feet, drop_feet=100)
     return order
 
 

@@ -12,8 +12,10 @@ from engineering.money.payments import pay_work_order
 from engineering.money.queries import standing
 from engineering.orders import operations
 from engineering.orders.applying import apply_for_work
+from engineering.orders.models import Clearance, WorkOrder
 from engineering.orders.queries import requirements, rule_of
 from engineering.orders.stages import Stage
+from engineering.sharing.taps import rule_out_taps
 from tests.support.office import day
 
 
@@ -48,11 +50,33 @@ def clear(order, on, before, text="Signed"):
             )
 
 
+def skip_building(order, on):
+    """From paid for to ready to energize, for stories that are about something else."""
+    order.refresh_from_db()
+    assert order.stage in ("prerequisites", "scheduling")
+    Clearance.objects.bulk_create(
+        Clearance(order=order, code=code, cleared_date=day(on))
+        for code in rule_of(order).prerequisites
+    )
+    WorkOrder.objects.filter(id=order.id).update(stage="energizing", built_date=day(on))
+    order.refresh_from_db()
+    return order
+
+
+def energized(order, on, **options):
+    return energize(order=skip_building(order, on), today=day(on), **options)
+
+
 def bring(order, stage, on, text="North crew", rate="residential", **estimate):
     """Take the order to a stage, all in one day."""
     step = {"order": order, "today": day(on)}
     if not estimate and rule_of(order).methods[0] == "costs":
         estimate = costs(label=text)
+
+    def price():
+        if not order.taps.exists():
+            rule_out_taps(**step)
+        issue_estimate(**step, **estimate)
 
     def accept():
         accept_estimate(estimate=order.estimates.latest("version"), name=text, today=day(on))
@@ -64,7 +88,7 @@ def bring(order, stage, on, text="North crew", rate="residential", **estimate):
     steps = {
         "application": lambda: pay(order, on),
         "design": lambda: operations.record_design(**step, feet=order.feet or 1000),
-        "estimate": lambda: issue_estimate(**step, **estimate),
+        "estimate": price,
         "acceptance": accept,
         "payment": lambda: pay(order, on),
         "prerequisites": lambda: clear(order, on, "scheduling", text),
@@ -89,7 +113,14 @@ def work_order_pages(office, text):
         **{f"work-{n}": reverse(f"engineering:{n}") for n in ("board", "orders", "crews", "apply")},
         **{
             f"work-{name}": reverse(f"engineering:{name}", args=[order.id])
-            for name in (*steps.split(), "write_off", "cancel")
+            for name in (
+                *steps.split(),
+                "write_off",
+                "cancel",
+                "surety",
+                "call_surety",
+                "apply_for_service",
+            )
         },
         "work-apply-new": reverse("engineering:apply") + "?kind=structure_move",
         "work-apply-for": reverse("engineering:apply_for", args=[account.id]) + "?kind=upgrade",

@@ -22,6 +22,7 @@ from engineering.orders.models import WorkOrder
 from engineering.orders.queries import requirements, rule_of
 from engineering.orders.rules import WORK_ORDERS, Method
 from engineering.orders.stages import Kind, Stage
+from engineering.sharing.taps import rule_out_taps
 from meterbook.demo.world import Scene
 
 
@@ -62,7 +63,7 @@ class WorkOrders(Scene):
         if order := WorkOrder.objects.filter(
             key="demo:Odalys Brandvold", stage="energizing"
         ).first():
-            yield f"Sign in as engineer, see what blocks work order {order.id}, and energize it."
+            yield f"Sign in as manager, see what blocks work order {order.id}, and energize it."
 
     def _play(self, job: _Job, day: date) -> None:
         near, is_move = Account.objects.earliest("id"), job.kind is Kind.STRUCTURE_MOVE
@@ -100,6 +101,7 @@ class WorkOrders(Scene):
             lots = 8 if job.kind is Kind.DEVELOPMENT else 0
             operations.record_design(**step, feet=job.feet, lots=lots)
         elif order.stage == Stage.ESTIMATE:
+            rule_out_taps(**step)
             issue_estimate(**step, **({} if is_listed else _costs(job.feet, hours=16)))
         elif order.stage == Stage.ACCEPTANCE:
             estimate = order.estimates.latest("version")
