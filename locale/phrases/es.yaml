@@ -460,6 +460,13 @@ placed on the disconnect list: incluida en la lista de cortes
 "{1} of {n2}": "{1} de {n2}"
 "A service joined the line to {1}": "Otro servicio se conectó a la línea de {1}"
 Your advance is due: Su anticipo debe pagarse
+"Share of the first {1} ft of a line that others paid for":
+  "Parte de los primeros {1} pies de una línea que otros pagaron"
+"Share of the first {1} ft of a line that feeds it":
+  "Parte de los primeros {1} pies de una línea que la alimenta"
+"An idle line costs the lesser of bringing it up to standard, {1}, and a new one, {2} ({3}).":
+  "Una línea inactiva cuesta lo que sea menor: adaptarla a las normas, {1}, o una nueva, {2} ({3})."
+"The time for refunds on {1} has run out": "El plazo de reembolsos de {1} ha vencido"
 
 # Conditions and refusals that reach the portal
 A billed amount is unpaid: Hay un monto facturado sin pagar
@@ -509,3 +516,27 @@ Call us to add another: Llámenos para agregar otra
 "Someone else changed these details while you were editing.":
   "Otra persona cambió estos datos mientras usted los editaba."
 "Check what they saved, then save again.": "Revise lo que guardó y vuelva a guardar."
+This customer must pay by cash or guaranteed funds: Este cliente debe pagar en efectivo o con fondos garantizados
+"This customer must pay by cash or guaranteed funds until {1}":
+  "Este cliente debe pagar en efectivo o con fondos garantizados hasta el {1}"
+This customer can have prepay service only: Este cliente solo puede tener servicio de prepago
+This customer cannot start service: Este cliente no puede iniciar el servicio
+Payments cannot be taken here: Aquí no se pueden recibir pagos
+The card was declined: La tarjeta fue rechazada
+This card has expired: Esta tarjeta está vencida
+This autopay has stopped: Este pago automático ya se suspendió
+Autopay has not changed: El pago automático no cambió
+Try again: Inténtelo de nuevo
+"A card payment of {n1} on {2} may already have gone through.":
+  "Es posible que ya se haya cobrado un pago con tarjeta de {n1} del {2}."
+"No card is charged on this account until that is known.":
+  "No se cobra ninguna tarjeta en esta cuenta hasta saberlo."
+There are no bills to compare yet: Todavía no hay facturas que comparar
+"This leaves out {n1} of {n2} bills.": "Esto deja fuera {n1} de {n2} facturas."
+This is less than a year of use: Esto es menos de un año de consumo
+Other seasons may change the answer: Otras temporadas pueden cambiar el resultado
+"Use was estimated on {n1} of these bills.": "El consumo fue estimado en {n1} de estas facturas."
+"{1} is not ranked, because it cannot price {n2} of {n3} bills.":
+  "{1} no entra en la comparación, porque no puede calcular {n2} de {n3} facturas."
+"{1} is not ranked until the office confirms its terms.":
+  "{1} no entra en la comparación hasta que la oficina confirme sus condiciones."

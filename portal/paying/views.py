@@ -22,6 +22,7 @@ from billing.payments.acceptance import refusals
 from billing.payments.models import Payment
 from core.errors import Refusal
 from core.installation import current_rulebook
+from core.languages.pages import said
 from core.money import dollars
 from core.web.pages import Link, posted
 from core.web.security import card_page
@@ -147,8 +148,8 @@ def _after_failure(request: AccountRequest, charge: CardCharge) -> str:
     if charge.status not in (_Status.DECLINED, _Status.NOT_CHARGED):
         messages.warning(request, ways.doubt())
         return link_to(charge.account).url
-    said = _("Your card was not charged. %(reason)s Try another card or a bank account.")
-    messages.error(request, said % {"reason": charge.reason})
+    words = _("Your card was not charged. %(reason)s Try another card or a bank account.")
+    messages.error(request, words % {"reason": said(charge.reason)})
     return f"{request.path}?by={CARD}"
 
 

@@ -3,6 +3,8 @@ translations:
     - effective: 2026-01-18
       assumed: Model-written. An AI model translated this wording, and no person has checked it.
       phrases:
+        On a Tribal allotment, lease or trust land: En tierra tribal asignada, arrendada o en fideicomiso
+        Needs a non-standard voltage or closer regulation: Necesita un voltaje no estándar o una regulación más precisa
         Promise to pay: Promesa de pago
         the Department of the Treasury: "la Secretaría del Tesoro de EE. UU. (Department of the Treasury)"
         "The Debt Collection Improvement Act of 1996 allows this referral.":
