@@ -12,7 +12,7 @@ from core.installation import current_rulebook
 from core.money import ZERO
 from engineering.estimates.models import Estimate
 from engineering.orders.models import WorkOrder
-from engineering.orders.queries import requirements, rows
+from engineering.orders.queries import application_of, needs_application, requirements, rows
 from engineering.orders.rules import WORK_ORDERS
 from engineering.orders.stages import Kind, Stage, route
 
@@ -41,6 +41,7 @@ _STAGES = {
     Stage.CLOSED: (_("Done"), _("The work is done.")),
     Stage.CANCELLED: (_("Canceled"), _("This order was canceled.")),
 }
+_APPLICATION = _("An application for service, with a signed contract")
 _STOPPED = _("A payment did not go through. Work is stopped until it is paid.")
 
 
@@ -91,6 +92,10 @@ def follow_orders(account_ids: Collection[int], *, today: date) -> list[Progress
     for row in rows(orders, today=today):
         order, stage = row.order, Stage(row.order.stage)
         needs = requirements(order) if order.is_open else []
+        needed = [n.rule.label for n in needs if not (n.clearance or n.rule.season)]
+        if order.is_open and needs_application(order):
+            application = application_of(order)
+            needed += [] if application and application.signed_date else [str(_APPLICATION)]
         shown = order.estimates.exclude(status=Estimate.Status.REPLACED).exclude(notice=None)
         found.append(
             Progress(
@@ -103,7 +108,7 @@ def follow_orders(account_ids: Collection[int], *, today: date) -> list[Progress
                     for each in (route(Kind(order.kind)) if stage is not Stage.CANCELLED else ())
                 ],
                 due=row.money.due,
-                needed=[n.rule.label for n in needs if not (n.clearance or n.rule.season)],
+                needed=needed,
                 estimate=shown.order_by("version").last(),
             )
         )

@@ -187,6 +187,7 @@ def test_a_new_member_applies_as_anyone_would_before_the_line_is_energized(membe
     order = skip_building(bring(apply(None, ON, contact=contact), "prerequisites", ON), ON)
     with pytest.raises(Refusal, match="must apply for service"):
         energize(order=order, rate="101", today=TODAY)
+    assert "signed contract" in follow_orders([order.account_id], today=TODAY)[0].needed[-1]
     step = {"application": apply_for_service(order=order, today=TODAY), "today": TODAY}
     assert "who is applying" in blocking(order)
     applying.identify(kind="person", signers=[], **step)
