@@ -5,7 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.services.models import Service
-from billing.reclassification import operations, queries
+from billing.reclassification import limits, operations, queries
 from billing.reclassification.models import Reclassification
 from core.api import fields
 from core.api.fields import Day, Input, Output, Quantity, ReasonInput, Record, username
@@ -43,6 +43,19 @@ class ReclassificationEvidenceSerializer(Output):
     months = DemandMonthSerializer(many=True)
 
 
+class OutsideLimitSerializer(Output):
+    account = serializers.IntegerField(source="service.account_id")
+    service = serializers.IntegerField(source="service.id")
+    rate = serializers.CharField()
+    finding = serializers.CharField()
+    clause = serializers.CharField()
+    advice = serializers.CharField()
+
+
+class OutsideLimitsSerializer(Output):
+    services = OutsideLimitSerializer(many=True)
+
+
 class RateRequest(Input):
     service = fields.reference(Service)
     rate = serializers.CharField(max_length=40)
@@ -61,6 +74,7 @@ class Reclassifications(Resource):
     serializer_class = ReclassificationSerializer
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS, "evidence"),
+        "outside_limits": Permission.VIEW_BILLING,
         "create": Permission.CHANGE_TERMS,
         "reclassify": Permission.RECLASSIFY,
         "dismiss": Permission.RECLASSIFY,
@@ -77,6 +91,13 @@ class Reclassifications(Resource):
         """Record a customer's request. The same one again gives the one that is waiting."""
         review = operations.request_rate(**self.parsed(RateRequest), today=self.today, by=self.user)
         return self.shown(review.id, status=201)
+
+    @extend_schema(responses=OutsideLimitsSerializer)
+    @action(detail=False, url_path="outside-limits")
+    def outside_limits(self, request: Request) -> Response:
+        """Running services that are outside the limits of their rate."""
+        found = limits.outside_limits(today=self.today)
+        return Response(OutsideLimitsSerializer({"services": found}).data)
 
     @extend_schema(responses=ReclassificationEvidenceSerializer)
     @action(detail=True)

@@ -1,13 +1,13 @@
-"""The rulebook's `demand_limits` section: when a service has outgrown its rate."""
+"""The rulebook's `demand_limits` and `rate_limits`: when a service has outgrown its rate."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from enum import Enum
 from itertools import takewhile
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from billing.rate_changes.rules import DemandMonth, MonthCount, Use, demand_by_month
 from billing.rating.charges import Code, Positive
@@ -51,6 +51,36 @@ DEMAND_LIMITS: Section[DemandLimit] = Section(
     keyed=True,
     required=False,
     cross_check=_unknown_rates,
+)
+
+
+class RateLimit(Dated):
+    """Who may stay on the rate that this is keyed by. It lists them for staff, and no more."""
+
+    most_kw: Positive | None = None
+    most_kwh_a_bill: Positive | None = None
+    yearly_kwh_over: Positive | None = None
+    least_fixtures: Annotated[int, Field(ge=1)] | None = None
+    most_fixtures: Annotated[int, Field(ge=1)] | None = None
+    no_generator: bool = False
+    # The exceptions that no record shows, and what to do otherwise.
+    advice: Text | None = None
+
+
+def _limits_on_unknown_rates(rulebook: Rulebook) -> Iterator[Problem]:
+    for code in rulebook.codes(RATE_LIMITS):
+        if code not in rulebook.codes(RATES):
+            for limit in rulebook.versions(RATE_LIMITS, code):
+                yield Problem(code, limit.effective, f"the rulebook has no rate {code}")
+
+
+RATE_LIMITS: Section[RateLimit] = Section(
+    "rate_limits",
+    RateLimit,
+    noun="rate limit",
+    keyed=True,
+    required=False,
+    cross_check=_limits_on_unknown_rates,
 )
 
 

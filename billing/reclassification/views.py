@@ -10,7 +10,7 @@ from accounts.services.models import Service
 from billing.rate_changes.comparison import rate_name
 from billing.rate_changes.rules import choices_for
 from billing.rate_changes.views import tabs
-from billing.reclassification import operations, queries
+from billing.reclassification import limits, operations, queries
 from billing.reclassification.models import Reclassification
 from billing.terms import queries as terms
 from core import clock
@@ -20,6 +20,7 @@ from core.staff.access import StaffRequest, requires
 from core.web.forms import DayField, ReasonForm, text_box
 from core.web.pages import Link, form_page, paged, posted
 
+_MOST_OUTSIDE = 200
 _REVIEWS = Reclassification.objects.select_related(
     "service__account__customer", "service__point__location", "decided_by"
 )
@@ -49,7 +50,13 @@ def _link(review: Reclassification) -> Link:
 def queue(request: StaffRequest) -> HttpResponse:
     # PostgreSQL puts the undecided first.
     page = paged(request, _REVIEWS.order_by("-decided_date", "opened_date", "id"))
-    context = {"page": page, "links": tabs(request)}
+    outside = limits.outside_limits(today=clock.today())
+    context = {
+        "page": page,
+        "links": tabs(request),
+        "outside": outside[:_MOST_OUTSIDE],
+        "more_outside": len(outside[_MOST_OUTSIDE:]),
+    }
     return render(request, "billing/reclassification/queue.html", context)
 
 
