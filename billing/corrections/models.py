@@ -94,6 +94,13 @@ class RunCorrectionItem(models.Model):
         ]
 
 
+class _StandingAdjustments(models.Manager["UseAdjustment"]):
+    """Those that were withdrawn stay on record, and no bill sees them."""
+
+    def get_queryset(self) -> models.QuerySet["UseAdjustment"]:
+        return super().get_queryset().filter(Q(test=None) | Q(attempt=F("test__withdrawals")))
+
+
 class UseAdjustment(models.Model):
     """How a service's measured use differs from the truth, for every bill of those days."""
 
@@ -107,6 +114,11 @@ class UseAdjustment(models.Model):
     lost_kwh = quantity_field(default=0)
     # Printed on the bill.
     note = models.CharField(max_length=500)
+    test = models.ForeignKey("MeterTest", models.PROTECT, null=True, related_name="adjustments")
+    # How many of that test's adjustments had been withdrawn when this one was made.
+    attempt = models.PositiveSmallIntegerField(db_default=0, default=0)
+
+    objects = _StandingAdjustments()
 
     class Meta:
         constraints = [

@@ -21,11 +21,14 @@ from billing.meter_tests.models import MeterTest, MeterTestShare
 from billing.meter_tests.operations import move_on, working_on
 from billing.meter_tests.rules import Circumstances, Error, MeterTests
 from billing.metering.models import MeterInstallation
+from core.db import trial
 from core.errors import Conflict, Refusal
 from core.installation import current_rulebook
 from core.models import User
 from core.money import dollars, rounded
 from core.periods import Period, add_months, spoken
+
+_NOT_YET_PAID = (Refund.Status.WAITING, Refund.Status.APPROVED)
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +73,7 @@ def plan_adjustment(
         installation, until=facts.fixed_date, customers=policy.customers_adjusted
     )
     adjustments = [
-        _adjustment(error, service, days)
+        _adjustment(test, error, service, days)
         for error in errors
         for service in services
         for free in _not_yet_adjusted(error.period, installation)
@@ -119,6 +122,38 @@ def adjust_bills(
         return results
 
 
+def withdraw_adjustment(
+    *, test: MeterTest, reason: str, today: date, dry_run: bool = False, by: User | None = None
+) -> list[CorrectionResult]:
+    """Rebill as the meter showed, and reopen the test: its results, adjustment and report."""
+    reason = given_reason(reason)
+    with trial(dry_run), working_on(test) as policy:
+        if not (rows := list(test.adjustments.select_related("service"))):
+            raise Conflict("This test has no adjustment that can be withdrawn.")
+        waiting = test.shares.filter(refund__status__in=_NOT_YET_PAID)
+        if share := waiting.select_related("account").first():
+            raise Conflict(
+                f"Cancel the refund that waits for account {share.account.number} first."
+            )
+        # A copy, so that a dry run leaves the caller's test as it was.
+        reopened = MeterTest.objects.get(id=test.id)
+        reopened.withdrawals += 1
+        reopened.settled_date = reopened.adjusted_start_date = reopened.adjusted_end_date = None
+        reopened.working, reopened.report = [], None
+        move_on(reopened, policy)
+        test.shares.update(
+            correction=None, difference=0, note="Withdrawn.", claim_by_date=None, refund=None
+        )
+        return correct(
+            services=list({row.service for row in rows}),
+            since=min(row.start_date for row in rows),
+            reason=f"The adjustment for meter {test.meter} was withdrawn: {reason}"[:250],
+            today=today,
+            dry_run=dry_run,
+            by=by,
+        )
+
+
 def forgo_back_bill(*, test: MeterTest, reason: str, today: date, by: User | None = None) -> None:
     """A back bill is the utility's choice. A refund is not."""
     with working_on(test) as policy:
@@ -151,7 +186,7 @@ def claim_refund(*, share: MeterTestShare, today: date, by: User | None = None) 
             account=share.account,
             amount=amount,
             reason=f"Meter {share.test.meter} recorded too much",
-            key=f"meter-test-share:{share.id}:{share.refund_id or 0}",
+            key=share.test.key_for(f"meter-test-share:{share.id}:{share.refund_id or 0}"),
             today=today,
             by=by,
         )
@@ -187,8 +222,10 @@ def _not_yet_adjusted(period: Period, installation: MeterInstallation) -> list[P
     return [part for part in parts if part]
 
 
-def _adjustment(error: Error, service: Service, days: Period) -> UseAdjustment:
+def _adjustment(test: MeterTest, error: Error, service: Service, days: Period) -> UseAdjustment:
     return UseAdjustment(
+        test=test,
+        attempt=test.withdrawals,
         service=service,
         start_date=days.start,
         end_date=days.end,
@@ -210,19 +247,21 @@ def _record_shares(
     for result in results:
         may_claim = result.account_id in former and result.difference < 0
         claim_by = add_months(today, policy.claim_months) if may_claim else None
-        share = test.shares.create(
+        share, _ = test.shares.update_or_create(
             account_id=result.account_id,
-            correction_id=result.correction_id,
-            difference=result.difference,
-            note=" ".join(result.notes),
-            claim_by_date=claim_by,
+            defaults={
+                "correction_id": result.correction_id,
+                "difference": result.difference,
+                "note": " ".join(result.notes),
+                "claim_by_date": claim_by,
+            },
         )
         if claim_by:
             amount = min(-result.difference, refundable(result.account_id, today=today))
             send(
                 account=result.account_id,
                 kind=letters.REFUND_NOTICE,
-                key=f"meter-test:{test.id}",
+                key=test.key_for(f"meter-test:{test.id}"),
                 context={"test": test, "share": share, "amount": amount},
                 clause=policy.citation,
                 summary=f"{dollars(amount)} can be claimed by {spoken(claim_by)}.",

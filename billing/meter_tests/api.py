@@ -82,6 +82,10 @@ class MeterErrorInput(ConfirmingInput):
     basis = serializers.CharField(max_length=250, required=False)
 
 
+class MeterTestReopenInput(ConfirmingInput):
+    reason = serializers.CharField(max_length=250)
+
+
 class MeterErrorOutcomeSerializer(CorrectionOutcomeSerializer):
     working = serializers.ListField(child=serializers.CharField())
 
@@ -98,7 +102,7 @@ class MeterTests(Resource):
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("create", "withdraw"), Permission.CHARGE_FEES),
-        **dict.fromkeys(("adjust", "forgo"), Permission.RUN_BILLING),
+        **dict.fromkeys(("adjust", "reopen", "forgo"), Permission.RUN_BILLING),
         "results": Permission.MANAGE_METERS,
         "report": Permission.SEND_LETTERS,
         "claim": Permission.ADJUST_BALANCES,
@@ -148,6 +152,14 @@ class MeterTests(Resource):
         response = preview_or_act(act, body)
         response.data["working"] = plan.working
         return response
+
+    @extend_schema(request=MeterTestReopenInput, responses=OUTCOMES)
+    @action(detail=True, methods=["post"])
+    def reopen(self, request: Request, pk: str) -> Response:
+        """Preview withdrawing the adjustment, or with the preview's fingerprint withdraw it."""
+        test, body = self.get_object(), self.parsed(MeterTestReopenInput)
+        act = partial(adjusting.withdraw_adjustment, test=test, today=self.today, by=self.user)
+        return preview_or_act(act, body)
 
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"])

@@ -65,6 +65,8 @@ class MeterTest(models.Model):
     adjusted_start_date = models.DateField(null=True)
     adjusted_end_date = models.DateField(null=True)
     working = models.JSONField(default=list)
+    # How many times its adjustment has been withdrawn.
+    withdrawals = models.PositiveSmallIntegerField(db_default=0, default=0)
     report_due_date = models.DateField(null=True)
     report = models.OneToOneField(Notice, models.PROTECT, null=True, related_name="+")
     withdrawn_reason = models.CharField(max_length=300, blank=True)
@@ -76,6 +78,10 @@ class MeterTest(models.Model):
             )
         ]
         triggers = undeletable()
+
+    def key_for(self, key: str) -> str:
+        """Letters and refunds happen once for each attempt at adjusting."""
+        return f"{key}:attempt-{self.withdrawals}" if self.withdrawals else key
 
     @property
     def results(self) -> Results:

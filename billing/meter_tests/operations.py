@@ -154,7 +154,7 @@ def send_report(*, test: MeterTest, today: date, by: User | None = None) -> None
         test.report = send(
             account=test.account,
             kind=letters.REPORT,
-            key=f"meter-test:{test.id}",
+            key=test.key_for(f"meter-test:{test.id}"),
             context={
                 "test": test,
                 "verdict": rules.judge(policy, test.results),

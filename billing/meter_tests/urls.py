@@ -11,6 +11,7 @@ urlpatterns = [
     path(f"{_TESTS}<int:test_id>/results/", views.results, name="results"),
     path(f"{_TESTS}<int:test_id>/withdraw/", views.withdraw, name="withdraw"),
     path(f"{_TESTS}<int:test_id>/adjust/", views.adjust, name="adjust"),
+    path(f"{_TESTS}<int:test_id>/reopen/", views.reopen, name="reopen"),
     path(f"{_TESTS}<int:test_id>/forgo/", views.forgo, name="forgo"),
     path(f"{_TESTS}<int:test_id>/report/", views.report, name="report"),
     path(f"{_TESTS}shares/<int:share_id>/claim/", views.claim, name="claim"),

@@ -150,6 +150,24 @@ def adjust(request: StaffRequest, test_id: int) -> HttpResponse:
 
 
 @requires(Permission.RUN_BILLING)
+def reopen(request: StaffRequest, test_id: int) -> HttpResponse:
+    test, form = get_object_or_404(MeterTest, id=test_id), ReasonForm(posted(request))
+    return previewing_page(
+        request,
+        form,
+        title="Withdraw the adjustment",
+        intro="The bills go back to what the meter showed, and the customer is told why. You can "
+        "then change the results and adjust again.",
+        back=_link(test),
+        act=lambda dry_run: adjusting.withdraw_adjustment(
+            test=test, **form.cleaned_data, today=clock.today(), dry_run=dry_run, by=request.user
+        ),
+        context={"may_change_nothing": True},
+        stay_on_back=True,
+    )
+
+
+@requires(Permission.RUN_BILLING)
 def forgo(request: StaffRequest, test_id: int) -> HttpResponse:
     test, today = get_object_or_404(MeterTest, id=test_id), clock.today()
     return form_page(

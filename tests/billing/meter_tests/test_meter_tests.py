@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from accounts.ledger.queries import owing
 from accounts.models import Account, Notice, Service
+from accounts.refunds.operations import cancel_refund
 from billing.corrections.rules import CORRECTIONS
 from billing.meter_tests import adjusting, grounds, operations, rules
 from billing.meter_tests.rules import Circumstances, Results
@@ -328,3 +329,45 @@ def test_the_api_takes_a_test_through_and_previews_a_ground(office, billed):
     (share,) = api.post(f"{path}/claim/", {"account": billed.id})["shares"]
     assert (share["difference"], balance()) == ("-18.00", 0)
     assert api.post(f"{path}/report/")["stage"] == "done"
+
+
+def test_a_withdrawn_adjustment_restores_the_bills_and_can_be_made_again(office):
+    office.customer()
+    bill_months(office, [1100] * 2)
+    office.pay("1", "320.00", TODAY)
+    test = record(results("110"))
+    step = {"test": test, "today": TODAY}
+    assert adjust(test, began_date=JANUARY) == [-30]
+    operations.send_report(**step)
+    refund = adjusting.claim_refund(share=test.shares.get(), today=TODAY)
+    with pytest.raises(Conflict, match="Cancel the refund"):
+        adjusting.withdraw_adjustment(**step, reason="A typo")
+    cancel_refund(refund=refund, reason="A typo", today=TODAY)
+    for dry_run, charges in ((True, 145), (False, 160)):
+        (result,) = adjusting.withdraw_adjustment(**step, reason="A typo", dry_run=dry_run)
+        assert (result.difference, live_charges()) == (30, [charges] * 2)
+    with pytest.raises(Conflict, match="no adjustment that can"):
+        adjusting.withdraw_adjustment(**step, reason="Again")
+    with pytest.raises(Refusal, match="nothing to refund"):
+        adjusting.claim_refund(share=test.shares.get(), today=TODAY)
+    operations.record_results(**step, test_date=TESTED, tester="Lab", **results("125"))
+    # 1,100 kWh shown is 880, so each bill falls by 220 kWh at $0.15.
+    assert adjust(test, began_date=JANUARY) == [-66]
+    operations.send_report(**step)
+    assert "credited $66.00" in test.report.body
+    assert adjusting.claim_refund(share=test.shares.get(), today=TODAY).amount == 66
+    assert (balance(), office.problems()) == (0, [])
+
+
+def test_an_adjustment_is_withdrawn_at_the_desk_or_by_api(office, billed, client):
+    clerk = office.staff("billing-clerk")
+    client.force_login(clerk)
+    test, before = record(results("80")), live_charges()
+    adjust(test, began_date=JANUARY)
+    assert "Withdraw the adjustment" in client.get(url("meter_tests:test", test.id)).text
+    body = {"reason": "The wrong meter"}
+    preview = Caller(clerk).post(f"meter-tests/{test.id}/reopen/", body)
+    # 155 + 3 x 260 kWh were added, at $0.15.
+    assert preview["corrections"][0]["difference"] == "-140.25"
+    confirm(client, url("meter_tests:reopen", test.id), body)
+    assert (live_charges(), MeterTest.objects.get().stage) == (before, "to_adjust")
