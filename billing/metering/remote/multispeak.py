@@ -13,6 +13,7 @@ MAX_READS = 5_000
 _SOAP = "http://schemas.xmlsoap.org/soap/envelope/"
 _MS = f"{{{NAMESPACE}}}"
 _BODY = [f"{{{_SOAP}}}Envelope", f"{{{_SOAP}}}Body"]
+_PERIODS = [f"{_MS}meterRead", f"{_MS}TOUReadings"]
 _MAX_VALUE = 300
 
 
@@ -24,6 +25,8 @@ class Message:
     # The text of each element directly inside the method.
     values: dict[str, str] = field(default_factory=dict)
     reads: list[dict[str, str]] = field(default_factory=list)
+    # The values of each TOUReading, by the position of its read.
+    periods: dict[int, list[dict[str, str]]] = field(default_factory=dict)
     errors: list[str] = field(default_factory=list)
 
 
@@ -46,6 +49,8 @@ class _Reader(XmlReader):
             if len(message.reads) >= MAX_READS:
                 raise Refusal(f"Send at most {MAX_READS:,} reads in one message.")
             message.reads.append({"error": attributes.get("errorString", "")[:_MAX_VALUE]})
+        elif tag == f"{_MS}TOUReading" and self.path[-2:] == _PERIODS:
+            message.periods.setdefault(len(message.reads) - 1, []).append({})
 
     def closed(self, tag: str, text: str) -> None:
         name, text = tag.removeprefix(_MS), text.strip()[:_MAX_VALUE]
@@ -53,6 +58,8 @@ class _Reader(XmlReader):
             self.message.values[name] = text
         elif self.path[-1:] == [f"{_MS}meterRead"]:
             self.message.reads[-1][name] = text
+        elif self.path[-3:] == [*_PERIODS, f"{_MS}TOUReading"]:
+            next(reversed(self.message.periods.values()))[-1][name] = text
 
 
 def parse(content: bytes, *, name: str) -> Message:

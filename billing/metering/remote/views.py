@@ -41,7 +41,8 @@ def _answer(message: multispeak.Message) -> bytes:
     if method not in _METHODS:
         raise Refusal(f"The MultiSpeak 3 methods here are {', '.join(_METHODS)}.")
     if method == "ReadingChangedNotification":
-        return multispeak.response(method, errors=take_reads(message.reads, now=clock.now()))
+        errors = take_reads(message.reads, periods=message.periods, now=clock.now())
+        return multispeak.response(method, errors=errors)
     if method == "CDStateChangedNotification":
         switching.take_report(
             meter=values.get("meterNo", ""),

@@ -195,3 +195,28 @@ def test_our_messages_are_valid_multispeak(samples, head_end, sent):
         for header, body in envelopes:
             schema.assertValid(header[0])
             schema.assertValid(body[0])
+
+
+def test_pushed_time_of_use_registers_are_kept_once_their_periods_are_named(head_end, settings):
+    def pushed(on, *periods):
+        rows = "".join(
+            f"<TOUReading><ratePeriod>{n}</ratePeriod><kWh>{kwh}</kWh><kW>{n}.5</kW></TOUReading>"
+            for n, kwh in periods
+        )
+        answer = head_end.call(
+            "ReadingChangedNotification",
+            f"<changedMeterReads><meterRead><meterNo>M1</meterNo><readingDate>{on}T09:00:00"
+            f"</readingDate><posKWh>900</posKWh><TOUReadings>{rows}</TOUReadings></meterRead>"
+            "</changedMeterReads>",
+        )
+        names = ("on_peak_kwh", "off_peak_kwh", "on_peak_kw", "off_peak_kw")
+        kept = Read.objects.filter(read_date=on).values_list(*names).first()
+        assert (b"errorObject" in answer.content) == (kept is None)
+        return kept
+
+    assert pushed("2026-06-01", (1, 700), (2, 200)) == (None,) * 4
+    named = {"rate_periods": {"2": "on_peak", "1": "off_peak"}}
+    settings.METERBOOK_MULTISPEAK = settings.METERBOOK_MULTISPEAK | named
+    assert pushed("2026-06-02", (1, 700), (2, 200), (3, 0)) == (200, 700, 2.5, 1.5)
+    for third in ((3, 50), (2, 50), (3, "many")):
+        assert pushed("2026-06-03", (1, 700), (2, 150), third) is None
