@@ -66,9 +66,10 @@ service_orders:
       wasted_trip_fee: trip
   light-repair:
     - effective: 2016-09-01
-      source: Electric Tariff 21.3
+      source: Electric Tariff 21.2, 21.3
       assumed: As promptly as practicable is taken as five working days.
       working_days: 5
+      customer_fault_fee: billable
   read:
     - {effective: 2016-09-01, assumed: The tariff gives no time for a read., working_days: 2}
   exchange:

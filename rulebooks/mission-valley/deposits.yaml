@@ -3,7 +3,12 @@ deposits:
     source: Operations Manual 1.2 to 1.4
     assumed: The manual gives no time to pay a deposit that is asked for after service has begun.
     amounts:
-      - rates: [large-general, large-commercial, nlsl, contract]
+      - rates: [contract]
+        method: estimate
+        months: 2
+        reference_months: 24
+        source: Operations Manual, Appendix B
+      - rates: [large-general, large-commercial, nlsl]
         method: estimate
         months: 3
         reference_months: 24
@@ -12,7 +17,7 @@ deposits:
         method: estimate
         months: 2
         source: Operations Manual, Appendix B
-        assumed: The manual gives this for unmetered service; lights are treated alike.
+        assumed: The manual gives this only for a contract rate. Unmetered use is treated alike.
       - {phase: 3, method: highest_bill, source: Operations Manual 1.4a}
       - {method: fixed, amount: 500.00, source: Operations Manual 1.4a}
     alternatives: [credit_reference, co_signer, landlord, prepay]

@@ -29,6 +29,7 @@ def policy(name):
         # A quarter of $24,000 a year, and of 12 times the $230.25 average.
         (MV, "large-general", 1, [], D(2000), D(6000)),
         (MV, "large-general", 3, BILLS, None, D("690.75")),
+        (MV, "contract", 3, [], D(90000), D(180000)),
         (MV, "unmetered", 1, [], D(40), D(80)),
         (MAQ, "101", 1, BILLS, D(900), D(310)),
         (MAQ, "101", 1, [], D(140), D(140)),
