@@ -13,6 +13,7 @@ from core.imports.models import Import
 from core.imports.results import Importer, ImportResult
 from core.models import User
 from core.tables import MAX_BYTES
+from core.tables.limits import too_large
 
 
 def import_file(
@@ -27,12 +28,17 @@ def import_file(
 ) -> ImportResult:
     """Import now, in this process, keeping the file and its result unless it is a dry run."""
     options = importer.checked(options)
+    if len(content) > MAX_BYTES:
+        raise too_large(name, MAX_BYTES)
     with trial(dry_run):
+        # First, so that the server's copies of a large file are freed before it does the work.
+        private = importer.is_private
+        kept = None if dry_run else documents.store(name=name, content=content, encrypted=private)
         result = _load(importer, content, name, options, today, by)
-        if not dry_run:
+        if kept:
             Import.objects.create(
                 kind=importer.kind,
-                document=documents.store(name=name, content=content, encrypted=importer.is_private),
+                document=kept,
                 options=options,
                 status=Import.Status.IMPORTED,
                 result=result.as_json(),
