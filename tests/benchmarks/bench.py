@@ -18,7 +18,7 @@ from django.db import connection
 
 from core.db import fetch
 from meterbook import environment
-from meterbook.runtime import readiness
+from meterbook.runtime import embedded
 from meterbook.runtime.postgres import Postgres
 from meterbook.runtime.setup import create_installation
 from tests.benchmarks import databases, town
@@ -110,8 +110,7 @@ class Bench:
 
     def _install(self):
         if Postgres(environment.HOME).exists():
-            with suppress(Exception):  # Only to start the servers: SCRATCH may be gone.
-                readiness.open_database()
+            embedded.start(environment.HOME, environment.embedded_servers())
             databases.use("postgres")
             databases.as_installed()
             if databases.exists(self._empty):
@@ -127,6 +126,9 @@ class Bench:
             databases.clone(source)
             self.stage(SCRATCH, function, *arguments)
             databases.rename(SCRATCH, name)
+        if self.small >= _LARGEST_TOWN:
+            # Otherwise the disk would still be busy with this during the next measurement.
+            os.sync()
 
 
 def peak_megabytes(process=None):

@@ -1,6 +1,5 @@
 """The scratch server's databases. A measurement works on a file-by-file copy of a built one."""
 
-import os
 from contextlib import contextmanager
 
 from django.db import connection
@@ -59,7 +58,6 @@ def in_haste():
     finally:
         use("postgres")
         execute("CHECKPOINT")
-        os.sync()
         as_installed()
 
 

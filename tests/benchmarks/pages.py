@@ -14,7 +14,7 @@ from portal.models import Access, SignIn
 from tests.benchmarks import chores, town
 from tests.benchmarks.counting import counted
 
-_VISITS = 200
+_VISITS = 100
 
 
 def visit(months, town_size):
@@ -41,7 +41,7 @@ def visit(months, town_size):
         for page, visits in requests.items():
             _get(*visits[0])
             seconds = [_get(*each) for each in visits]
-            found[page] = seconds, max(_queries(*each) for each in visits[:40])
+            found[page] = seconds, max(_queries(*each) for each in visits[:20])
     return found
 
 
@@ -70,6 +70,8 @@ def _get(client, address, query):
 
 
 def _queries(*visit):
+    # A session that has been idle is saved, and that query is not the page's.
+    _get(*visit)
     with counted() as seen:
         _get(*visit)
     return seen.total()
