@@ -367,13 +367,6 @@ _CELERY_SETTINGS: dict[str, Any] = {
 }
 
 
-def _logging() -> dict[str, Any]:
-    level = _variable("METERBOOK_LOG_LEVEL").upper() or "WARNING"
-    if level not in {"DEBUG", "INFO", "WARNING", "ERROR"}:
-        raise Refusal(f"METERBOOK_LOG_LEVEL must be debug, info, warning or error, not “{level}”.")
-    return logs.configuration(level)
-
-
 def _backups() -> dict[str, Any]:
     # Below the data folder unless absolute, because the parts of `serve` work elsewhere.
     return {
@@ -386,7 +379,7 @@ def _backups() -> dict[str, Any]:
 DJANGO_SETTINGS: dict[str, Any] = {
     "METERBOOK_HOME": HOME.path,
     "DATABASES": {"default": _database()},
-    "LOGGING": _logging(),
+    "LOGGING": logs.configuration(_variable("METERBOOK_LOG_LEVEL").upper() or "WARNING"),
     "METERBOOK_BACKUPS": _backups(),
     "METERBOOK_WEBHOOK_NETWORKS": _webhook_networks(),
     **secret_settings(),

@@ -45,6 +45,8 @@ class PrivateFormatter(logging.Formatter):
 
 
 def configuration(level: str) -> dict[str, Any]:
+    if level not in {"DEBUG", "INFO", "WARNING", "ERROR"}:
+        raise Refusal(f"METERBOOK_LOG_LEVEL must be debug, info, warning or error, not “{level}”.")
     # Below these levels, libraries print the data that passes through them.
     floors = dict.fromkeys(("celery", "kombu", "django.template", "django.db.backends"), "INFO")
     floors |= dict.fromkeys(("stripe", "urllib3", "httpx", "httpcore", "psycopg"), "WARNING")

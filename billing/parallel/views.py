@@ -43,7 +43,7 @@ def result(request: StaffRequest, run_id: int) -> HttpResponse:
         items = run.items.filter(cause=chosen.cause, group=chosen.group)
     context = {
         "run": run,
-        "groups": groups,
+        "causes": groups,
         "chosen": chosen,
         "page": paged(request, items.order_by("id"), size=20),
         "net": sum(group.difference for group in groups),

@@ -12,10 +12,11 @@ from billing.runs.listings import coming_cycles
 from billing.runs.queries import open_reviews
 from core.imports.models import Import
 from core.installation import current_rulebook
-from core.models import Installation, JobRun
+from core.models import JobRun
 from core.money import ZERO
 from core.staff.access import StaffRequest
 from meterbook.desk import recent
+from meterbook.monitoring.troubles import standing
 
 _SHOWN = 5
 
@@ -48,7 +49,7 @@ def cycles(*, today: date, **_: Any) -> dict[str, Any]:
 
 def jobs(**_: Any) -> dict[str, Any]:
     return {
-        "through": Installation.objects.values_list("jobs_through_date", flat=True).first(),
+        "through": standing().jobs_through_date,
         "results": list(job_results()[:3]),
     }
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from typing import Any
 
 from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import Exists, OuterRef, Q
@@ -9,6 +10,7 @@ from django.db.models.functions import JSONObject
 
 from core.models import Installation, JobRun
 from core.periods import spoken
+from core.sharing import shared
 from meterbook.backups import operations as backups
 from meterbook.backups import pause
 from meterbook.daily import JOBS
@@ -34,14 +36,19 @@ class Trouble:
     detail: str = ""
 
 
-def troubles(*, now: datetime) -> list[Trouble]:
-    """One query, since every visit to the home page asks."""
+@shared
+def standing() -> Any:
+    """The installation and its unsettled jobs, in one query, since the home page asks."""
     later = JobRun.objects.filter(job=OuterRef("job"), business_date__gt=OuterRef("business_date"))
     unsettled = JobRun.objects.filter(
         Q(~Exists(later), status=JobRun.Status.FAILED)
         | Q(job=pause.JOB, status=JobRun.Status.WAITING)
     ).values(row=JSONObject(job="job", day="business_date", summary="summary"))
-    office = Installation.objects.annotate(unsettled=ArraySubquery(unsettled)).get()
+    return Installation.objects.annotate(unsettled=ArraySubquery(unsettled)).get()
+
+
+def troubles(*, now: datetime) -> list[Trouble]:
+    office = standing()
     if any(run["job"] == pause.JOB for run in office.unsettled):
         return [_PAUSED]
     found = [_failed(**run) for run in office.unsettled]

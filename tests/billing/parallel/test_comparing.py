@@ -108,6 +108,8 @@ def test_the_desk_the_api_and_the_command_agree(office, old_bills, client, monke
     assert "Not compared yet" in client.get(reverse("parallel:months")).text
     page = client.post(reverse("parallel:start", args=[2026, 1]), follow=True)
     run = page.context["run"]
+    assert "Only Meterbook bills it" in page.text
+    assert "?cause=rounding" in page.text
     working = run.items.get(cause="rounding").lines[0]["working"]
     assert working in client.get(page.request["PATH_INFO"], {"cause": "rounding"}).text
     download = client.get(reverse("parallel:download", args=[run.id])).getvalue()
