@@ -13,7 +13,7 @@ from billing.metering import registers
 from billing.metering.models import Meter, Read
 from billing.metering.registers import Readings
 from core.errors import Conflict, Refusal
-from core.events.operations import operation
+from core.events.operations import Fact, operation, publish
 from core.models import User
 from core.periods import spoken
 
@@ -58,7 +58,7 @@ def correct_read(
     """Replace a read that no bill has used. The wrong one stays on record."""
     with meter_locked(read.meter):
         set_aside_read(read=read, reason=reason, is_rebilling=is_rebilling, by=by)
-        return enter_read(
+        new = enter_read(
             meter=read.meter,
             read_date=read.read_date,
             readings=readings,
@@ -66,6 +66,12 @@ def correct_read(
             note=reason.strip(),
             by=by,
         )
+        served = Account.objects.filter(
+            services__point__installations__meter=read.meter_id, services__end_date=None
+        )
+        ids = sorted(set(served.values_list("id", flat=True)))
+        publish(*(Fact("read.corrected", id, today, {"read": new.id}) for id in ids))
+    return new
 
 
 def set_aside_read(

@@ -9,6 +9,7 @@ from accounts.contracts.queries import signers
 from accounts.customers.locks import locked
 from accounts.customers.models import Account
 from accounts.fees.inputs import given_amount, given_reason
+from accounts.fees.operations import PREPAY_ACCOUNTS
 from accounts.ledger import operations as ledger
 from accounts.ledger.rules import Book, Draft, EntryKind, Leg
 from accounts.notices.operations import hand_over, send
@@ -212,6 +213,8 @@ def record_review(
 
 
 def _offer(account: Account, today: date) -> Offer:
+    if any(prepay([account.id], today) for prepay in PREPAY_ACCOUNTS.all()):
+        raise Refusal("A prepay account gets no bills to put installments on.")
     if (offer := offers.offer_for(account, today=today)) is None:
         raise Refusal("The rulebook has no payment agreement for this kind of account.")
     return offer

@@ -18,6 +18,7 @@ from collections_app.ladder.policy import COLLECTIONS, Policy
 from collections_app.ladder.recording import late_draft
 from collections_app.lists.models import Listing
 from core.events.models import Event
+from core.events.operations import Fact, publish
 from core.installation import current_rulebook
 
 # An entry, the day its payment was received, and the day it was reversed.
@@ -106,6 +107,7 @@ def _void(row: Ladder, why: str, today: date) -> None:
             Listing.objects.filter(id=row.listing_id).update(is_void=True)
             subject = f"listing:{row.listing_id}"
             _reverse(Entry.objects.filter(account=row.account_id, subject=subject), why, today)
+            publish(Fact("listing.voided", row.account_id, today, {"listing": row.listing_id}))
 
 
 def _pass_on_forgiveness(void: Ladder, today: date) -> None:

@@ -8,7 +8,8 @@ CHECKS = (
         SELECT format('Service %s has a prepay charge of %s from %s that is doubled, or is posted '
                       'as %s.', service_id, amount, start_date, coalesce(balance_change, 0))
         FROM (
-            SELECT *, lag(end_date) OVER (PARTITION BY service_id ORDER BY start_date) AS charged_to
+            SELECT *, lag(end_date) OVER (
+                PARTITION BY service_id ORDER BY start_date, end_date) AS charged_to
             FROM billing_prepaycharge
         ) AS charge LEFT JOIN accounts_entry AS entry ON entry.id = entry_id
         WHERE start_date < charged_to OR amount IS DISTINCT FROM balance_change

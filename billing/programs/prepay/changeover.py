@@ -23,7 +23,7 @@ def bill_up_to(account: Account, today: date, by: User | None) -> None:
     """A period has one basic charge, so the old one ends here, on a real read."""
     rulebook = current_rulebook()
     services = gather(account.services.all(), reads_through=today)
-    due = [facts for facts in services if facts.billed_to < min(facts.end_date or today, today)]
+    due = [f for f in services if f.meters and f.billed_to < min(f.end_date or today, today)]
     if not due:
         return
     unread = Refusal("It needs a meter read from the same day, to bill the use until then.")

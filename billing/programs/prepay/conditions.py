@@ -17,9 +17,9 @@ from billing.programs.prepay import queries, rules
 from billing.programs.prepay.models import PrepayEnrollment
 from billing.programs.prepay.rules import Condition
 from billing.rating.facts import CannotRate
-from billing.rating.rules import check_eligible
+from billing.rating.rules import check_eligible, is_metered
 from billing.runs.terms import rating_terms
-from billing.terms.queries import history
+from billing.terms.queries import history, in_force_on
 from core.installation import current_rulebook
 from core.money import ZERO, dollars
 from core.periods import add_months, spoken
@@ -28,6 +28,22 @@ from core.periods import add_months, spoken
 def requirements(account_id: int, today: date) -> list[Restriction]:
     kind = Restriction.Kind.PREPAY_REQUIRED
     return restrictions.on_accounts([account_id], today=today, kind=kind)[account_id]
+
+
+def is_bound(enrollment: PrepayEnrollment, today: date) -> bool:
+    """By an agreement or by a requirement. Nobody else is kept on prepay, or switched off."""
+    return bool(enrollment.signer or requirements(enrollment.account_id, today))
+
+
+def metered_services(account_id: int, today: date) -> list[Service]:
+    """A yard light, or the like, stays on its monthly price and is paid from the same balance."""
+    rulebook = current_rulebook()
+
+    def has_meter(service: Service) -> bool:
+        row = in_force_on(history(service), today)
+        return is_metered(rulebook, row.rate, max(today, row.start_date))
+
+    return [service for service in queries.open_services(account_id) if has_meter(service)]
 
 
 def of_service(service: Service, today: date) -> Condition:
@@ -43,9 +59,9 @@ def of_service(service: Service, today: date) -> Condition:
 
 
 def of_services(account_id: int, today: date) -> list[Condition]:
-    """An account has one balance, so all its services go on prepay together."""
-    found = [of_service(service, today) for service in queries.open_services(account_id)]
-    return found or [Condition("The account has no service.", False)]
+    """An account has one balance, so all its metered services go on prepay together."""
+    found = [of_service(service, today) for service in metered_services(account_id, today)]
+    return found or [Condition("The account has no metered service.", False)]
 
 
 def to_join(account_id: int, today: date) -> list[Condition]:
@@ -57,7 +73,7 @@ def to_join(account_id: int, today: date) -> list[Condition]:
 def to_leave(enrollment: PrepayEnrollment, today: date) -> list[Condition]:
     account = enrollment.account
     required = requirements(account.id, today)
-    if enrollment.status == queries.Status.REVIEW:
+    if enrollment.status == queries.Status.REVIEW or not (enrollment.signer or required):
         return []
     if enrollment.status == queries.Status.WAITING:
         return [Condition(f"{restrictions.explain(r)} Lift that first.", False) for r in required]

@@ -1,7 +1,7 @@
 """Where other topics' events reach prepay. A switch command needs the time, so these read it."""
 
 from collections.abc import Callable, Collection, Sequence
-from datetime import date
+from datetime import date, timedelta
 
 from accounts.customers.locks import locked
 from accounts.customers.models import Account
@@ -10,10 +10,11 @@ from accounts.deposits.operations import apply_to_final_bill
 from accounts.ledger.models import Entry
 from accounts.ledger.rules import EntryKind
 from accounts.restrictions.models import Restriction
-from accounts.restrictions.operations import impose
+from accounts.restrictions.operations import impose, lift
 from accounts.services.models import Service
 from billing.programs.prepay import (
     changeover,
+    charging,
     conditions,
     debts,
     operations,
@@ -24,6 +25,7 @@ from billing.programs.prepay import (
 )
 from billing.programs.prepay.models import PrepayEnrollment
 from billing.programs.prepay.queries import Status
+from billing.runs.gathering import context
 from core import clock
 from core.db import id_array
 from core.events.models import Event
@@ -34,6 +36,7 @@ from core.providers import Slot
 LISTING_COUNTS: Slot[Callable[[Collection[int], int], dict[int, int]]] = Slot("listing counts")
 
 _LISTED = "prepay-listings:"
+_ON_THE_LIST = "On the disconnect list"
 
 
 def on_credited(events: Sequence[Event]) -> None:
@@ -68,15 +71,40 @@ def on_payments_reversed(events: Sequence[Event]) -> None:
     watching.alert_the_low([*found.values()], queries.balances(found), policy=policy, today=today)
 
 
+def on_reads_corrected(events: Sequence[Event]) -> None:
+    """A misread is put right at once, and the credit turns the power back on."""
+    _charge_again(events)
+
+
+def on_bills_cancelled(events: Sequence[Event]) -> None:
+    """A corrected bill that takes all the credit is our surprise, so there is time to pay it."""
+    if not (running := _charge_again(events)):
+        return
+    today = max(event.business_date for event in events)
+    policy, balances = rules.policy_on(current_rulebook(), today), queries.balances(running)
+    safe = today + timedelta(days=policy.days_to_fund)
+    spent = queries.active().filter(account__in=[id for id in running if balances[id] <= 0])
+    spent.exclude(safe_until__gt=safe).update(safe_until=safe)
+
+
+def _charge_again(events: Sequence[Event]) -> dict[int, PrepayEnrollment]:
+    running = {id: e for id, e in _enrollments(events).items() if e.status == Status.ACTIVE}
+    if running:
+        rulebook, today = current_rulebook(), max(event.business_date for event in events)
+        policy, rows = rules.policy_on(rulebook, today), [*running.values()]
+        charging.charge_days(rows, context=context(rulebook), policy=policy, day=today, today=today)
+    return running
+
+
 def on_listed(events: Sequence[Event]) -> None:
     today = events[0].business_date
     policy = current_rulebook().find(rules.PREPAY, today)
     if policy is None or (rule := policy.compulsory) is None:
         return
     ids = [event.account_id for event in events if event.account_id]
-    counts = {id: n for ask in LISTING_COUNTS.all() for id, n in ask(ids, today.year).items()}
+    counts = _listings(ids, today.year)
     for account in Account.objects.filter(id__in=[i for i in counts if counts[i] >= rule.listings]):
-        why = f"On the disconnect list {counts[account.id]} times in {today.year}"
+        why = f"{_ON_THE_LIST} {counts[account.id]} times in {today.year}"
         can_be = all(each.is_met for each in conditions.of_services(account.id, today))
         if can_be and not conditions.requirements(account.id, today):
             impose(
@@ -90,6 +118,37 @@ def on_listed(events: Sequence[Event]) -> None:
         operations.require_prepay(
             account=account, why=why, source=rule.source, carries_debt=True, today=today
         )
+
+
+def on_listings_voided(events: Sequence[Event]) -> None:
+    """Take back a requirement, or a deposit review, that now has too few listings behind it."""
+    today = max(event.business_date for event in events)
+    policy = current_rulebook().find(rules.PREPAY, today)
+    if policy is None or (rule := policy.compulsory) is None:
+        return
+
+    def is_earned(ids: Collection[int], since: date) -> bool:
+        years = range(since.year, today.year + 1)
+        return any(n >= rule.listings for year in years for n in _listings(ids, year).values())
+
+    why = "A disconnect listing was made in error."
+    for account in Account.objects.filter(id__in=[event.account_id for event in events]):
+        ids = list(account.customer.accounts.values_list("id", flat=True))
+        for row in conditions.requirements(account.id, today):
+            if row.key.startswith(_LISTED) and not is_earned(ids, row.start_date):
+                lift(restriction=row, reason=why, today=today)
+        # The customer's other accounts are not locked, so the night sees to those.
+        for each in queries.unended().filter(account=account):
+            if each.status != Status.REVIEW:
+                operations.release(enrollment=each, today=today, now=clock.now())
+            elif each.required_because.startswith(_ON_THE_LIST) and not is_earned(
+                [account.id], each.asked_date
+            ):
+                operations.end(each, why=why, today=today)
+
+
+def _listings(ids: Collection[int], year: int) -> dict[int, int]:
+    return {id: n for ask in LISTING_COUNTS.all() for id, n in ask(ids, year).items()}
 
 
 def on_restricted(events: Sequence[Event]) -> None:

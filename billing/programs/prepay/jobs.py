@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.db.models import QuerySet
 
 from accounts.customers.locks import lock_accounts, locked
 from accounts.customers.models import Account
+from accounts.restrictions.models import Restriction
+from accounts.restrictions.queries import on_accounts
 from billing.programs.prepay import charging, operations, power, queries, rules, watching
 from billing.programs.prepay.models import PrepayEnrollment
 from billing.runs import gathering
@@ -33,6 +35,8 @@ def _run(night: Night) -> str:
             for each in queries.unended().filter(account__in=ids):
                 started = operations.try_to_start(enrollment=each, today=today).start_date
                 counts["Started"] += bool(started)
+        for ids in _chunks(queries.active().filter(signer="")):
+            counts["No longer required"] += _release(ids, today)
     for ids in _chunks(queries.active()):
         # After the chunk commits, so that a payment never waits for other people's switches.
         for account_id in _charge(ids, context, policy, night, counts):
@@ -53,6 +57,12 @@ def _chunks(enrollments: QuerySet[PrepayEnrollment]) -> Iterator[list[int]]:
     while chunk := list(ids.filter(account__gt=last)[:_ACCOUNTS_PER_CHUNK]):
         yield chunk
         last = chunk[-1]
+
+
+def _release(ids: list[int], today: date) -> int:
+    required = on_accounts(ids, today=today, kind=Restriction.Kind.PREPAY_REQUIRED)
+    free = queries.active().filter(account__in=[id for id in ids if not required[id]])
+    return sum(operations.release(enrollment=each, today=today, now=clock.now()) for each in free)
 
 
 def _charge(

@@ -64,7 +64,10 @@ class PrepayEnrollment(models.Model):
 
 
 class PrepayCharge(models.Model):
-    """What one day cost, or several when reads were missing. The period's bill takes them over."""
+    """What one day cost, or several when reads were missing. The period's bill takes them over.
+
+    One of no days corrects those before it.
+    """
 
     service = models.ForeignKey(
         Service, models.PROTECT, related_name="prepay_charges", db_index=False

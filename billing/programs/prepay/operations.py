@@ -23,13 +23,15 @@ from billing.programs.budget.settling import end_plan
 from billing.programs.prepay import changeover, conditions, debts, letters, power, queries, rules
 from billing.programs.prepay.models import PrepayEnrollment
 from billing.programs.prepay.queries import Status
-from billing.terms.queries import billed_to
+from billing.terms.queries import billed_to, history, in_force_on
 from core.errors import Conflict, Refusal
 from core.events.operations import Fact, publish
 from core.installation import current_rulebook
 from core.models import User
 from core.money import dollars
 from core.permissions import Permission
+
+_NOT_REQUIRED = "Prepay is no longer required."
 
 
 def enroll(
@@ -100,8 +102,8 @@ def try_to_start(
         enrollment.refresh_from_db()
         if enrollment.status != Status.WAITING:
             return enrollment
-        if not enrollment.signer and not conditions.requirements(enrollment.account_id, today):
-            return end(enrollment, why="Prepay is no longer required.", today=today)
+        if not conditions.is_bound(enrollment, today):
+            return end(enrollment, why=_NOT_REQUIRED, today=today)
         if not queries.open_services(enrollment.account_id).exists():
             return end(enrollment, why="The service ended first.", today=today)
         try:
@@ -134,13 +136,31 @@ def leave(
         account = enrollment.account
         changeover.bill_up_to(account, today, by)
         for service in queries.open_services(account.id):
-            changeover.set_prepay(service, False, start_date=billed_to(service), by=by)
+            if in_force_on(history(service), billed_to(service)).prepay:
+                changeover.set_prepay(service, False, start_date=billed_to(service), by=by)
         for restriction in conditions.requirements(account.id, today):
             lift(restriction=restriction, reason="Its years were served.", today=today, by=by)
         debts.clear_plans(enrollment, today=today)
         end(enrollment, why=reason, today=today)
         power.turn_on(account.id, today=today, now=now)
     return enrollment
+
+
+def release(*, enrollment: PrepayEnrollment, today: date, now: datetime) -> bool:
+    """End a stay that the customer never chose, once it is not required. Returns whether it did.
+
+    Without a read from today it goes on for now, but with the power on.
+    """
+    with locked(enrollment.account_id):
+        enrollment.refresh_from_db()
+        if enrollment.end_date or conditions.is_bound(enrollment, today):
+            return False
+        try:
+            leave(enrollment=enrollment, reason=_NOT_REQUIRED, today=today, now=now)
+        except Refusal:
+            power.turn_on(enrollment.account_id, today=today, now=now)
+            return False
+    return True
 
 
 def end(enrollment: PrepayEnrollment, *, why: str, today: date) -> PrepayEnrollment:
@@ -190,7 +210,7 @@ def _write(
 
 def _start(enrollment: PrepayEnrollment, today: date, by: User | None) -> None:
     account, policy = enrollment.account, rules.policy_on(current_rulebook(), today)
-    services = list(queries.open_services(account.id))
+    services = conditions.metered_services(account.id, today)
     rules.require(conditions.to_join(account.id, today))
     # A service that was connected as prepay has no earlier use to settle.
     is_new = all(

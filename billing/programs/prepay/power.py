@@ -8,10 +8,11 @@ from accounts.orders.models import ServiceOrder
 from accounts.orders.operations import cancel_order, raise_order
 from accounts.services.models import Service, Shutoff
 from accounts.services.power import switch_off, switch_on
+from billing.metering.models import Read
 from billing.metering.remote import switching
 from billing.metering.remote.models import SwitchCommand
 from billing.metering.remote.switching import Action, SwitchUser
-from billing.programs.prepay import queries, rules
+from billing.programs.prepay import conditions, queries, rules
 from billing.terms.queries import history, in_force_on
 from core.events.operations import Fact, publish
 from core.installation import current_rulebook
@@ -71,12 +72,16 @@ def _obstacle(service: Service, action: str, today: date) -> str:
     if shutoff and (action == Action.DISCONNECT or shutoff.reason != Shutoff.Reason.PREPAY):
         return f"The power is off ({shutoff.get_reason_display().lower()})."
     enrollment = queries.active().filter(account=service.account_id).first()
+    if enrollment and not conditions.is_bound(enrollment, today):
+        enrollment = None
     credit = queries.balance(service.account_id)
     if action == Action.CONNECT:
         is_spent = enrollment and shutoff and credit <= 0
         return "The account has no credit." if is_spent else ""
     if enrollment is None or not in_force_on(history(service), today).prepay:
         return "The service is not on prepay."
+    if enrollment.read_date and _read_is_withdrawn(service, enrollment.read_date):
+        return "The read behind the last charge has been set aside."
     return rules.why_stays_on(
         rules.policy_on(current_rulebook(), today),
         credit=credit,
@@ -84,6 +89,12 @@ def _obstacle(service: Service, action: str, today: date) -> str:
         safe_until=enrollment.safe_until,
         today=today,
     )
+
+
+def _read_is_withdrawn(service: Service, day: date) -> bool:
+    reads = Read.objects.filter(meter__installations__point=service.point_id, read_date=day)
+    set_aside = list(reads.values_list("set_aside_at", flat=True))
+    return bool(set_aside) and all(set_aside)
 
 
 def _start(service: Service, action: str, today: date, now: datetime) -> bool:

@@ -8,7 +8,7 @@ from accounts.contracts.models import Stop
 from accounts.notices.operations import send
 from accounts.orders.operations import cancel_order
 from billing.moves import settling
-from billing.programs.prepay import letters, queries, rules
+from billing.programs.prepay import conditions, letters, queries, rules
 from billing.programs.prepay.models import PrepayEnrollment
 from billing.terms.queries import billed_to
 from core.db import id_array
@@ -40,21 +40,22 @@ def alert_the_low(
 
 
 def close_if_abandoned(enrollment: PrepayEnrollment, rule: rules.Closing, today: date) -> bool:
-    """Every service must have been off that long, and be read since, for its final bill."""
+    """Every meter must have been off that long, and be read since, for its final bill."""
     account, read_date = enrollment.account, enrollment.read_date
-    services = list(queries.open_services(account.id))
+    services = conditions.metered_services(account.id, today)
     off = queries.switched_off().filter(service__in=services)
     since = list(off.values_list("start_date", flat=True))
     if not since or len(since) < len(services) or queries.balance(account.id) > 0:
         return False
     if (
-        max(since) + timedelta(days=rule.days_off) > today
+        not conditions.is_bound(enrollment, today)
+        or max(since) + timedelta(days=rule.days_off) > today
         or not read_date
         or read_date < max(since)
     ):
         return False
     why = f"Off for {rule.days_off} days or more for lack of funds ({rule.source})."
-    for service in services:
+    for service in queries.open_services(account.id):
         stop = service.stops.filter(status=Stop.Status.ORDERED).first() or Stop(
             service=service,
             asker=Stop.Asker.UTILITY,

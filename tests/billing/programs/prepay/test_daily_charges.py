@@ -168,3 +168,14 @@ def test_a_night_takes_as_many_queries_for_four_accounts_as_for_one(office):
             assert night(on) == f"Charges: {len(numbers)}."
         counts.append(len(captured))
     assert counts[0] == counts[1]
+
+
+def test_a_period_that_crosses_a_price_change_leaves_its_bill_nothing_to_ask(office):
+    on_prepay(office, credit="300", start="2025-02-16")
+    for on, kwh in (("2025-02-20", 200), ("2025-03-02", 600), ("2025-03-16", 1200)):
+        live(on, kwh, 5)
+    office.bill("2025-03-20")
+    bill = office.last_bill()
+    assert (len(amounts()), sum(map(D, amounts()))) == (3, bill.charges)
+    assert bill.charges < monthly(1200, 5)
+    assert bill.entry.balance_change == 0
