@@ -131,6 +131,13 @@ def recalculate(*, plan: BudgetPlan, today: date, by: User | None = None) -> Bud
     with _running(plan):
         if (figure := amounts.figure_today(plan, today=today)) is None:
             raise Refusal(_("There are no bills yet to work the amount out from."))
+        policy = queries.policy_on(today)
+        only_rises = policy.review and policy.review.increases_only
+        if only_rises and figure.amount < queries.latest_amount(plan).amount:
+            raise Refusal(
+                f"The latest bills give {dollars(figure.amount)}, but the amount is lowered only "
+                f"at the yearly review ({policy.citation}). For an exception, give your own reason."
+            )
         return _change(plan, _Cause.REQUEST, figure, today, by)
 
 

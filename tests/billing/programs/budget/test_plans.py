@@ -293,3 +293,11 @@ def test_whatever_is_used_or_corrected_leaving_costs_the_actual_charges(mission,
             D("26.50") + (kwh * D("0.088")).quantize(D("0.01"), "ROUND_HALF_UP") for kwh in uses
         )
         assert owing(plan.account_id, today=date(2026, 6, 11)).balance == cost
+
+
+def test_an_amount_that_may_only_be_increased_is_not_recalculated_downward(twin):
+    plan = join(household(twin, months=[{"kwh": 1050}] * 13), "2026-03-20")
+    billed(twin, "2026-04-05", 0)
+    # Eleven months of $135 and one of $30 average $126.25. Times 1.20 is $151.50.
+    with pytest.raises(Refusal, match=r"\$150\.00, but .* only at the yearly review"):
+        operations.recalculate(plan=plan, today=date(2026, 4, 6))
