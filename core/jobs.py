@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
+from django.db import OperationalError, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -21,10 +22,13 @@ _Rows = Callable[[], Sequence[QuerySet[Any]]]
 # Plain SQL, because a rehearsal records thousands of these and the ORM costs more than the write.
 _RECORD = """
     INSERT INTO core_jobrun (business_date, job, status, summary, updated_at)
-    VALUES (%s, %s, %s, %s, %s) ON CONFLICT (business_date, job) DO UPDATE
+    SELECT %s, job, %s, %s, %s FROM unnest(%s::text[]) AS job
+    ON CONFLICT (business_date, job) DO UPDATE
     SET status = excluded.status, summary = excluded.summary, updated_at = excluded.updated_at
-    RETURNING id
+    RETURNING job, id
 """
+_FINISHED = "SELECT job FROM core_jobrun WHERE business_date = %s AND status = %s"
+_ADVANCE = "UPDATE core_installation SET jobs_through_date = %s RETURNING 1"
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,37 +80,65 @@ def run_through(
             day = first_day - timedelta(days=1)
             installation.update(jobs_through_date=day)
         while (day := day + timedelta(days=1)) <= through:
-            finished = JobRun.objects.filter(business_date=day, status=JobRun.Status.DONE)
-            done = set(finished.values_list("job", flat=True))
-            for job in jobs:
-                if job.name not in done:
-                    yield (result := _run(job, Night(day, max(today or day, day), has_workers)))
-                    if result.status != JobRun.Status.DONE:
-                        return
-            installation.update(jobs_through_date=day)
+            done = {name for (name,) in fetch(_FINISHED, [day, JobRun.Status.DONE.value])}
+            night = Night(day, max(today or day, day), has_workers)
+            left = [job for job in jobs if job.name not in done]
+            while left:
+                yield from (results := _run_first(left, night))
+                if results[-1].status != JobRun.Status.DONE:
+                    return
+                del left[: len(results)]
+            fetch(_ADVANCE, [day])
 
 
-def _run(job: Job, night: Night) -> JobRun:
+def _run_first(jobs: Sequence[Job], night: Night) -> list[JobRun]:
+    """Passes over the leading jobs that have no work, all at once, or else runs the first."""
+    job, idle = jobs[0], 0
     try:
-        has_work = job.works_on is None or fetch(*_any_of(job.works_on))[0][0]
-        status, summary = JobRun.Status.DONE, job.run(night) if has_work else ""
+        idle = _count_idle(jobs)
+        status, summary = JobRun.Status.DONE, "" if idle else job.run(night)
     except StillWorking as progress:
         status, summary = JobRun.Status.WAITING, str(progress)
     except Refusal as refusal:
         status, summary = JobRun.Status.FAILED, str(refusal)
     except Exception as error:
+        if isinstance(error, OperationalError) and not connection.is_usable():
+            # The job is not at fault, and the lock on the night went with the connection.
+            raise
         _log.exception("The %s job failed for %s", job.name, night.business_date)
         status = JobRun.Status.FAILED
         summary = f"It stopped with {type(error).__name__}; the log has the details."
-    day, now = night.business_date, timezone.now()
-    [(id,)] = fetch(_RECORD, [day, job.name, status.value, summary, now])
-    return JobRun(
-        id=id, business_date=day, job=job.name, status=status, summary=summary, updated_at=now
-    )
+    day, now, names = night.business_date, timezone.now(), [each.name for each in jobs[: idle or 1]]
+    ids = dict(fetch(_RECORD, [day, status.value, summary, now, names]))
+    return [
+        JobRun(
+            id=ids[name],
+            business_date=day,
+            job=name,
+            status=status,
+            summary=summary,
+            updated_at=now,
+        )
+        for name in names
+    ]
+
+
+def _count_idle(jobs: Sequence[Job]) -> int:
+    guards: list[_Rows] = []
+    for job in jobs:
+        if job.works_on is None:
+            break
+        guards.append(job.works_on)
+    return int(fetch(*_first_with_rows(tuple(guards)))[0][0]) if guards else 0
 
 
 @cache
-def _any_of(rows: _Rows) -> tuple[str, list[Any]]:
-    parts = [each.order_by().values("pk").query.sql_with_params() for each in rows()]
-    tests = " OR ".join(f"EXISTS ({sql})" for sql, _ in parts)
-    return f"SELECT {tests}", [value for _, values in parts for value in values]
+def _first_with_rows(guards: tuple[_Rows, ...]) -> tuple[str, list[Any]]:
+    parts = [
+        (index, *each.order_by().values("pk").query.sql_with_params())
+        for index, rows in enumerate(guards)
+        for each in rows()
+    ]
+    cases = " ".join(f"WHEN EXISTS ({sql}) THEN {index}" for index, sql, _ in parts)
+    values = [value for _, _, its in parts for value in its]
+    return f"SELECT CASE {cases} ELSE {len(guards)} END", values

@@ -10,7 +10,8 @@ from accounts.deposits.models import DepositAlternative
 from accounts.deposits.operations import credit_draft
 from accounts.deposits.rules import DEPOSITS, DepositPolicy, Lot, Release
 from accounts.ledger import operations as ledger
-from accounts.ledger.models import Entry
+from accounts.ledger.models import Entry, Posting
+from accounts.ledger.rules import Book
 from accounts.notices.operations import Letter, send_all
 from accounts.notices.rules import Kind
 from core.installation import current_rulebook
@@ -113,4 +114,12 @@ def _credit(
     )
 
 
-REVIEW_DEPOSITS = Job("review-deposits", "Review deposits", _run)
+REVIEW_DEPOSITS = Job(
+    "review-deposits",
+    "Review deposits",
+    _run,
+    works_on=lambda: [
+        Posting.objects.filter(book=Book.DEPOSITS),
+        DepositAlternative.objects.filter(end_date=None),
+    ],
+)

@@ -170,4 +170,9 @@ def _run(night: Night) -> str:
     return " ".join(f"{label}: {count:,}." for label, count in counts.items())
 
 
-JUDGE_AGREEMENTS = Job("payment-agreements", "End agreements that are kept or broken", _run)
+JUDGE_AGREEMENTS = Job(
+    "payment-agreements",
+    "End agreements that are kept or broken",
+    _run,
+    works_on=lambda: [queries.active()],
+)

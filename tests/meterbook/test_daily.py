@@ -90,3 +90,16 @@ def test_a_job_is_passed_over_until_it_has_rows_to_work_on(office):
     stored = JobRun.objects.filter(status="done").order_by("business_date")
     assert results == list(stored)
     assert [run.summary for run in stored] == ["", "", "Ran."]
+
+
+def test_idle_jobs_are_passed_over_together_but_see_what_an_earlier_job_left(office):
+    def after(name):
+        return lambda: [JobRun.objects.filter(job=name, summary="Ran.")]
+
+    waits = {"a": after("d"), "b": after("d"), "c": None, "d": after("c"), "e": after("a")}
+    night = [jobs.Job(name, name, lambda _: "Ran.", works_on=rows) for name, rows in waits.items()]
+    days = {"through": date(2026, 1, 1), "first_day": date(2026, 1, 1), "today": None}
+    results = list(jobs.run_through(night, **days, has_workers=False))
+    assert results == list(JobRun.objects.filter(status="done").order_by("id"))
+    assert [run.job for run in results if run.summary] == ["c", "d"]
+    assert [run.job for run in results] == list("abcde")

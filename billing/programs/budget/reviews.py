@@ -14,17 +14,25 @@ from billing.programs.budget import amounts, estimating, letters, queries
 from billing.programs.budget.models import BudgetAmount, BudgetPlan
 from billing.programs.budget.rules import BUDGET_BILLING, Figure, Review
 from billing.programs.budget.settling import to_balance
+from core.db import fetch
 from core.installation import current_rulebook
 from core.jobs import Job, Night
 from core.periods import add_months
 
 _PLANS_PER_CHUNK = 200
 _Cause = BudgetAmount.Cause
+# Most nights end here, and the ORM would cost more than the question.
+_ANY_DUE = """
+    SELECT 1 FROM billing_budgetplan
+    WHERE end_date IS NULL AND least(renewal_date, review_date) <= %s LIMIT 1
+"""
 
 
 def _review_plans(night: Night) -> str:
     day = night.business_date
     _announce_method(day, night.today)
+    if not fetch(_ANY_DUE, [day]):
+        return ""
     due = queries.active_plans().filter(Q(renewal_date__lte=day) | Q(review_date__lte=day))
     ids = list(due.order_by("account").values_list("account", flat=True))
     changed = 0
