@@ -144,7 +144,7 @@ def _traceback(error: BaseException | None, seen: set[int]) -> Iterator[str]:
 def _scrubbed(text: str) -> str:
     known = [value for name, value in os.environ.items() if _SECRET_VARIABLE.fullmatch(name)]
     if settings.configured:
-        known += [settings.SECRET_KEY, settings.METERBOOK_ENCRYPTION_KEY]
+        known += [str(settings.SECRET_KEY), settings.METERBOOK_ENCRYPTION_KEY]
     for secret in known:
         if len(secret) >= _SHORTEST_SECRET:
             text = text.replace(secret, _HIDDEN)

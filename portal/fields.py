@@ -36,7 +36,7 @@ def password_field(label: Any, *, is_new: bool = False) -> forms.CharField:
 
 class FigureField(NumberField):
     widget = text_box(inputmode="decimal")
-    default_error_messages = {"invalid": _("Enter a number.")}  # type: ignore[dict-item]
+    default_error_messages = {"invalid": _("Enter a number.")}
 
 
 class DateField(DayField):

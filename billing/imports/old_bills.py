@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, partial
 from itertools import islice
 
@@ -115,7 +115,7 @@ def _month(
     rulebook: Rulebook, cycle: str | None, day: date, *, is_read_date: bool, is_final: bool
 ) -> date:
     """The month of the run whose read day is nearest: in any cycle, for an unknown account."""
-    options = []
+    options: list[tuple[timedelta, date]] = []
     for code in [cycle] if cycle else rulebook.codes(CYCLES):
         rule = rulebook.get(CYCLES, day, code)
         if is_final:

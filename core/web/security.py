@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponseBase
 
 _View = TypeVar("_View", bound=Callable[..., Any])
 
-POLICY = {
+POLICY: dict[str, Any] = {
     "DIRECTIVES": {
         "default-src": [SELF],
         "script-src": [SELF],

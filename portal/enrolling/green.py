@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -65,7 +66,9 @@ def blocks(request: AccountRequest, account: Account) -> HttpResponse:
 
 def _charge(terms: ServiceTerms, today: date) -> GreenBlocks | None:
     rate = current_rulebook().find(RATES, max(today, terms.start_date), terms.rate)
-    return next((c for c in rate.charges if isinstance(c, GreenBlocks)), None) if rate else None
+    offered = (c for c in rate.charges if isinstance(c, GreenBlocks)) if rate else ()
+    # A price that is set by contract is for staff to agree.
+    return next((charge for charge in offered if isinstance(charge.price, Decimal)), None)
 
 
 def _unbilled_starts(service: Service, today: date) -> Iterator[date]:
@@ -81,6 +84,7 @@ def _field(
 ) -> forms.IntegerField:
     rate = current_rulebook().get(RATES, max(today, terms.start_date), terms.rate)
     place = {"address": service.point.location.address, "rate": said(rate.name)}
+    assert isinstance(charge.price, Decimal)
     cost = {"kwh": grouped(charge.kwh), "price": price(charge.price)}
     return forms.IntegerField(
         label=_("Blocks at %(address)s (%(rate)s)") % place,

@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from accounts.customers.models import Account
@@ -53,7 +54,7 @@ def newcomer(request: Visit) -> HttpResponse:
 
     def act(data: dict[str, Any]) -> str:
         count_try(request, "newcomer", "anyone")
-        details = dict(data)
+        details: dict[str, Any] = dict(data, language=get_language())
         sent = operations.submit(
             kind=Kind.START,
             key=details.pop("key"),

@@ -51,7 +51,7 @@ def test_a_role_reaches_exactly_the_routes_that_it_is_granted(caller, schema, ro
     for method, path, operation in tried:
         status = http.generic(method, path).status_code
         is_granted = operation["x-permission"] in GRANTS[role]
-        assert status in ((200, 400, 404) if is_granted else (403,)), (method, path)
+        assert status in ((200, 202, 400, 404) if is_granted else (403,)), (method, path)
 
 
 def test_only_the_right_roles_can_change_things(caller):
@@ -77,7 +77,8 @@ def test_an_auditor_can_change_nothing(schema):
         for method, path, operation in routes(schema)
         if method != "GET" and operation["x-permission"] in GRANTS[Role.AUDITOR]
     ]
-    assert granted == ["/api/v1/quotes/"]
+    only_calculating = ["motors/check/", "paid-lines/999999/try-tap/", "quotes/"]
+    assert granted == [f"/api/v1/{path}" for path in only_calculating]
 
 
 def test_a_user_with_no_role_reaches_nothing(client, office, schema):

@@ -26,7 +26,7 @@ from tests.support.meters import meter_pages
 from tests.support.moves import service_pages
 from tests.support.notifications import notification_pages
 from tests.support.people import people_pages
-from tests.support.portal import online_pages
+from tests.support.portal import online_pages, send_request
 from tests.support.prepay import prepay_pages
 from tests.support.rate_changes import rate_change_pages
 from tests.support.work_orders import work_order_pages
@@ -53,6 +53,7 @@ def test_a_page_takes_the_same_few_queries_whatever_its_size(api, office, billed
     correspond(payment.account, "Text")
     notification_pages(payment.account, "Text")
     online_pages(payment.account, "Text")
+    send_request(payment.account, "light", text="Text", details={"place": "Text"})
     card_pages(payment.account, "Text")
     people_pages(payment.account, "Text")
     correction_pages(office.last_bill("90000").account, "Text")
