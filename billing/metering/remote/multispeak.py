@@ -25,9 +25,9 @@ class Message:
     # The text of each element directly inside the method.
     values: dict[str, str] = field(default_factory=dict)
     reads: list[dict[str, str]] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
     # The values of each TOUReading, by the position of its read.
     periods: dict[int, list[dict[str, str]]] = field(default_factory=dict)
-    errors: list[str] = field(default_factory=list)
 
 
 class _Reader(XmlReader):
