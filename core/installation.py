@@ -17,6 +17,11 @@ def is_installed() -> bool:
     return Installation.objects.exists()
 
 
+@shared
+def current_installation() -> Installation | None:
+    return Installation.objects.first()
+
+
 @transaction.atomic
 def install(*, rulebook: Rulebook, is_demo: bool = False) -> Installation:
     take_turn("install")

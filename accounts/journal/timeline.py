@@ -38,7 +38,7 @@ class Source:
     # Its filter on the page, such as Orders. Sources may share one.
     group: str
     icon: str
-    # Takes the account's id.
+    # Takes the account's id. It is also a core.presence.Probe, so it depends on nothing else.
     rows: Callable[[int], QuerySet[Any]]
     # The fields that hold its business date, the instant that it was saved, and who did it.
     day: str

@@ -31,6 +31,14 @@ def owings(
     booked_through: date | None = None,
 ) -> dict[int, Owing]:
     """In one query. `as_of` leaves out entries dated later, and `booked_through` booked later."""
+    movements = _movements(tuple(account_ids), as_of, booked_through)
+    return {id: allocate(movements[id], today=today) for id in account_ids}
+
+
+@shared
+def _movements(
+    account_ids: tuple[int, ...], as_of: date | None, booked_through: date | None
+) -> dict[int, list[Movement]]:
     entries = Entry.objects.filter(account__in=account_ids, entry_date__lte=as_of or date.max)
     if booked_through:
         entries = entries.filter(books_date__lte=booked_through)
@@ -40,7 +48,7 @@ def owings(
     movements: dict[int, list[Movement]] = {id: [] for id in account_ids}
     for row in rows.order_by("entry_date", "id"):
         movements[row[0]].append(Movement._make(row[1:]))
-    return {id: allocate(movements[id], today=today) for id in account_ids}
+    return movements
 
 
 def deferred(account_ids: Collection[int]) -> dict[tuple[int, str], Decimal]:

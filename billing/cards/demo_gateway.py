@@ -7,7 +7,7 @@ from decimal import Decimal
 from billing.cards.gateway import Card, Credit, Dispute, Message, NoAnswer, Outcome, State
 from billing.cards.rules import CURRENCY
 from core.errors import Refusal
-from core.models import Installation
+from core.installation import current_installation
 from core.periods import add_months
 
 CODE = "demo"
@@ -21,7 +21,8 @@ _TOKEN = re.compile(rf"demo-({'|'.join(KINDS)})-(2[0-9]{{3}})-(0[1-9]|1[0-2])")
 
 
 def is_demo() -> bool:
-    return Installation.objects.filter(is_demo=True).exists()
+    installation = current_installation()
+    return installation is not None and installation.is_demo
 
 
 def demo_token(kind: str, *, expires: date) -> str:

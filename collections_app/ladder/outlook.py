@@ -17,7 +17,7 @@ from accounts.fees.rules import find_fee, price
 from accounts.journal import timeline
 from collections_app.ladder import queries, rules
 from collections_app.ladder.cases import Case
-from collections_app.ladder.policy import COLLECTIONS
+from collections_app.ladder.policy import COLLECTIONS, MOVED_DEBTS
 from collections_app.ladder.rules import Action, Step
 from core.calendars import CALENDAR
 from core.installation import current_rulebook
@@ -123,14 +123,18 @@ def case_of(account_id: int, *, today: date) -> Case:
 def next_steps(*, account: Account, today: date) -> Iterator[timeline.Step]:
     """What follows for the debts that are past due, if nothing is paid."""
     rulebook = current_rulebook()
-    case = deepcopy(case_of(account.id, today=today))  # The forecast changes it.
-    case.debts = [debt for debt in case.unpaid if debt.id or debt.due_date < today]
-    if not case.debts:
+    case = case_of(account.id, today=today)
+    if not (debts := [debt for debt in case.unpaid if debt.id or debt.due_date < today]):
         return
+    case, debts = deepcopy((case, debts))  # The forecast changes them.
+    case.debts = debts
     if case.excused:
         clause = rulebook.get(COLLECTIONS, today).back_bills_excused_by or ""
         what = "Owed for a back bill, which is never a reason to disconnect"
         yield timeline.Step(today, what, case.excused, clause)
+    if case.moved_in:
+        what = "Owed for a debt that was moved in, which is never a reason to disconnect"
+        yield timeline.Step(today, what, case.moved_in, rulebook.get(MOVED_DEBTS, today).citation)
     if is_exposed := case.is_listed and bool(case.live_services) and not case.protections(today):
         amount = max((debt.to_clear for debt in case.debts if debt.is_listed), default=None)
         yield timeline.Step(today, "On the disconnect list, and may be disconnected", amount)

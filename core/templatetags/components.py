@@ -1,6 +1,7 @@
 """The shared components. docs/screens.md shows each one in use."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from django import template
 from django.template.loader import render_to_string
@@ -16,6 +17,7 @@ _CALLOUT_ICONS = {"success": "check", "warning": "alert", "error": "alert"}
 
 
 @register.simple_tag
+@lru_cache(maxsize=128)
 def icon(name: str) -> str:
     return format_html(
         '<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>',

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from core.installation import current_rulebook
+from core.installation import current_installation, current_rulebook
 from core.models import Installation, User
 from core.utility import UTILITY, Utility
 
@@ -16,7 +16,7 @@ from core.utility import UTILITY, Utility
 class _Office:
     @cached_property
     def _installation(self) -> Installation | None:
-        return Installation.objects.first()
+        return current_installation()
 
     @property
     def is_demo(self) -> bool:

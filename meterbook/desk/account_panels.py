@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Max, Prefetch, QuerySet
+from django.db.models import Max, Prefetch, prefetch_related_objects
 
 from accounts.contracts.queries import standing_of
 from accounts.customers.models import Account
@@ -25,7 +25,6 @@ from core.sharing import shared
 
 def headline(*, account: Account, today: date) -> dict[str, Any]:
     owing = ledger.owing(account.id, today=today)
-    places = account.services.order_by("-end_date", "id")
     payments = Payment.objects.filter(account=account, entry__reversal=None)
     return {
         "owing": owing,
@@ -41,7 +40,7 @@ def headline(*, account: Account, today: date) -> dict[str, Any]:
         ],
         "next_bill": next_bill(account, today),
         "last_payment": payments.order_by("received_date", "id").last(),
-        "addresses": list(dict.fromkeys(places.values_list("point__location__address", flat=True))),
+        "addresses": list(dict.fromkeys(s.point.location.address for s in _services(account))),
     }
 
 
@@ -63,7 +62,13 @@ def usage(*, account: Account, **_: Any) -> dict[str, Any]:
 def services(*, account: Account, today: date, **_: Any) -> dict[str, Any]:
     rulebook = current_rulebook()
     rows = []
-    for service in _services(account):
+    held = _services(account)
+    prefetch_related_objects(
+        held,
+        Prefetch("terms", ServiceTerms.objects.order_by("start_date")),
+        Prefetch("point__installations", MeterInstallation.objects.select_related("meter")),
+    )
+    for service in held:
         terms = list(service.terms.all())
         current = next((t for t in reversed(terms) if t.start_date <= today), terms[0])
         rate = rulebook.find(RATES, max(today, service.start_date), current.rate)
@@ -84,21 +89,15 @@ def contact(*, account: Account, **_: Any) -> dict[str, Any]:
     return {"address": lines}
 
 
-def _services(account: Account) -> QuerySet[Service]:
-    return (
-        account.services.select_related("point__location")
-        .prefetch_related(
-            Prefetch("terms", ServiceTerms.objects.order_by("start_date")),
-            Prefetch("point__installations", MeterInstallation.objects.select_related("meter")),
-        )
-        .order_by("-end_date", "id")
-    )
+@shared
+def _services(account: Account) -> list[Service]:
+    return list(account.services.select_related("point__location").order_by("-end_date", "id"))
 
 
 @shared
 def next_bill(account: Account, today: date) -> Occasion | None:
     rulebook = current_rulebook()
-    is_served = account.services.exclude(end_date__lte=today).exists()
+    is_served = any(s.end_date is None or s.end_date > today for s in _services(account))
     billed_for = account.bills.aggregate(last=Max("run__read_date"))["last"]
     if not is_served or rulebook.find(CYCLES, today, account.cycle) is None:
         return None

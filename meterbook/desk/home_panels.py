@@ -25,7 +25,8 @@ def exceptions(**_: Any) -> dict[str, Any]:
     counts = open_reviews().aggregate(
         held=Count("id", filter=Q(holds_bill=True)), others=Count("id", filter=Q(holds_bill=False))
     )
-    return {"reviews": list(open_reviews().filter(holds_bill=True)[:_SHOWN]), **counts}
+    held = list(open_reviews().filter(holds_bill=True)[:_SHOWN]) if counts["held"] else []
+    return {"reviews": held, **counts}
 
 
 def imports(**_: Any) -> dict[str, Any]:

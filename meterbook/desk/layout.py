@@ -29,7 +29,7 @@ from core.webhooks import views as webhooks
 from engineering.orders import views as work_orders
 from meterbook.desk import account_panels as account
 from meterbook.desk import home_panels as home
-from meterbook.desk import timeline
+from meterbook.desk import needs, timeline
 from meterbook.desk.parts import Entry, Panel
 from meterbook.monitoring import views as monitoring
 from portal.requests import desk as requests
@@ -147,31 +147,110 @@ OCCASIONAL_GROUPS = ("Rates", "Office")
 
 # Work that is waiting, most pressing first. Each renders nothing when there is none.
 HOME_QUEUES = (
-    Panel("collections/home.html", lists.home_panel, P.WORK_COLLECTIONS, side=True),
-    Panel("accounts/fees/home.html", fees.home_panel, P.APPROVE_MONEY, side=True),
-    Panel("billing/bank/home.html", bank.home_panel, P.SEND_BANK_FILES, side=True),
-    Panel("billing/moves/home.html", applications.home_panel, P.START_AND_STOP, side=True),
-    Panel("accounts/letters/home.html", letters.home_panel, P.SEND_LETTERS, side=True),
+    Panel(
+        "collections/home.html",
+        lists.home_panel,
+        P.WORK_COLLECTIONS,
+        side=True,
+        needs=needs.OPEN_LISTINGS,
+    ),
+    Panel(
+        "accounts/fees/home.html",
+        fees.home_panel,
+        P.APPROVE_MONEY,
+        side=True,
+        needs=needs.OPEN_APPROVALS,
+    ),
+    Panel(
+        "billing/bank/home.html",
+        bank.home_panel,
+        P.SEND_BANK_FILES,
+        side=True,
+        needs=needs.OPEN_BANK_WORK,
+    ),
+    Panel(
+        "billing/moves/home.html",
+        applications.home_panel,
+        P.START_AND_STOP,
+        side=True,
+        needs=needs.OPEN_APPLICATIONS,
+    ),
+    Panel(
+        "accounts/letters/home.html",
+        letters.home_panel,
+        P.SEND_LETTERS,
+        side=True,
+        needs=needs.OPEN_LETTERS,
+    ),
     Panel("billing/notifications/home.html", paperless.home_panel, P.RUN_BILLING, side=True),
-    Panel("billing/cards/home.html", cards.home_panel, P.TAKE_PAYMENTS, side=True),
-    Panel("accounts/refunds/home.html", refunds.home_panel, P.PAY_REFUNDS, side=True),
-    Panel("billing/deposits/home.html", deposits.home_panel, P.MANAGE_DEPOSITS, side=True),
-    Panel("billing/programs/budget/home.html", budget.home_panel, P.MANAGE_PROGRAMS, side=True),
-    Panel("billing/rate_changes/home.html", rate_changes.waiting_panel, P.DRAFT_RULES, side=True),
+    Panel(
+        "billing/cards/home.html",
+        cards.home_panel,
+        P.TAKE_PAYMENTS,
+        side=True,
+        needs=needs.OPEN_CARD_CHARGES,
+    ),
+    Panel(
+        "accounts/refunds/home.html",
+        refunds.home_panel,
+        P.PAY_REFUNDS,
+        side=True,
+        needs=needs.OPEN_REFUNDS,
+    ),
+    Panel(
+        "billing/deposits/home.html",
+        deposits.home_panel,
+        P.MANAGE_DEPOSITS,
+        side=True,
+        needs=needs.OPEN_DEPOSITS,
+    ),
+    Panel(
+        "billing/programs/budget/home.html",
+        budget.home_panel,
+        P.MANAGE_PROGRAMS,
+        side=True,
+        needs=needs.OPEN_BUDGET_REVIEWS,
+    ),
+    Panel(
+        "billing/rate_changes/home.html",
+        rate_changes.waiting_panel,
+        P.DRAFT_RULES,
+        side=True,
+        needs=needs.OPEN_RATE_CHANGES,
+    ),
     Panel("staff/home.html", staff.home_panel, P.MANAGE_STAFF, side=True),
-    Panel("webhooks/home.html", webhooks.home_panel, P.MANAGE_WEBHOOKS, side=True),
+    Panel(
+        "webhooks/home.html",
+        webhooks.home_panel,
+        P.MANAGE_WEBHOOKS,
+        side=True,
+        needs=needs.FAILING_WEBHOOKS,
+    ),
     Panel("desk/monitoring/troubles.html", monitoring.home_panel, P.VIEW_BILLING),
-    Panel("portal/desk/home.html", requests.home_panel, P.ANSWER_REQUESTS),
+    Panel(
+        "portal/desk/home.html", requests.home_panel, P.ANSWER_REQUESTS, needs=needs.OPEN_REQUESTS
+    ),
     Panel("billing/riders/missing.html", riders.home_panel, P.ENTER_PRICES),
-    Panel("desk/home/exceptions.html", home.exceptions, P.RUN_BILLING),
-    Panel("accounts/complaints/home.html", complaints.home_panel, P.HANDLE_COMPLAINTS),
+    Panel("desk/home/exceptions.html", home.exceptions, P.RUN_BILLING, needs=needs.OPEN_EXCEPTIONS),
+    Panel(
+        "accounts/complaints/home.html",
+        complaints.home_panel,
+        P.HANDLE_COMPLAINTS,
+        needs=needs.OPEN_COMPLAINTS,
+    ),
     Panel(
         "billing/moves/home_orders.html",
         orders.home_panel,
         P.VIEW_ORDERS,
         work_of=(P.DISPATCH_ORDERS, P.COMPLETE_ORDERS),
+        needs=needs.OPEN_ORDERS,
     ),
-    Panel("billing/meter_tests/home.html", meter_tests.home_panel, P.MANAGE_METERS),
+    Panel(
+        "billing/meter_tests/home.html",
+        meter_tests.home_panel,
+        P.MANAGE_METERS,
+        needs=needs.OPEN_METER_TESTS,
+    ),
     Panel("accounts/identity/home.html", identity.home_panel, P.VIEW_AUDIT),
 )
 
@@ -219,13 +298,30 @@ ACCOUNT_TABS = (
 )
 
 ACCOUNT_PANELS = (
-    Panel("accounts/restrictions/panel.html", restrictions.panel, P.VIEW_ACCOUNTS),
-    Panel("billing/moves/panel.html", stops.account_panel, P.VIEW_ACCOUNTS),
-    Panel("billing/programs/prepay/overview.html", prepay.overview_panel, P.VIEW_ACCOUNTS),
-    Panel("engineering/account_panel.html", work_orders.account_panel, P.VIEW_ACCOUNTS),
-    Panel("collections/cut_panel.html", cuts.panel, P.VIEW_ACCOUNTS),
+    Panel(
+        "accounts/restrictions/panel.html",
+        restrictions.panel,
+        P.VIEW_ACCOUNTS,
+        needs=needs.RESTRICTIONS,
+    ),
+    Panel("billing/moves/panel.html", stops.account_panel, P.VIEW_ACCOUNTS, needs=needs.MOVES),
+    Panel(
+        "billing/programs/prepay/overview.html",
+        prepay.overview_panel,
+        P.VIEW_ACCOUNTS,
+        needs=needs.PREPAY,
+    ),
+    Panel(
+        "engineering/account_panel.html",
+        work_orders.account_panel,
+        P.VIEW_ACCOUNTS,
+        needs=needs.WORK_ORDERS,
+    ),
+    Panel("collections/cut_panel.html", cuts.panel, P.VIEW_ACCOUNTS, needs=needs.CUTS),
     Panel("collections/panel.html", ladders.panel, P.VIEW_ACCOUNTS),
-    Panel("desk/account/exceptions.html", account.exceptions, P.VIEW_ACCOUNTS),
+    Panel(
+        "desk/account/exceptions.html", account.exceptions, P.VIEW_ACCOUNTS, needs=needs.EXCEPTIONS
+    ),
     Panel("desk/account/owed.html", account.owed, P.VIEW_ACCOUNTS),
     Panel("desk/account/timeline.html", timeline.panel, P.VIEW_ACCOUNTS),
     Panel("desk/account/usage.html", account.usage, P.VIEW_ACCOUNTS),

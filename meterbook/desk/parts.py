@@ -7,6 +7,7 @@ from typing import Any
 from django.urls import reverse
 
 from core.permissions import Permission
+from core.presence import Probe, having_rows
 from core.staff.access import StaffRequest
 from core.web.pages import Link
 
@@ -33,6 +34,8 @@ class Panel:
     permission: Permission
     side: bool = False
     work_of: tuple[Permission, ...] = ()
+    # If given, it is neither gathered nor drawn unless one of these finds a row.
+    needs: tuple[Probe, ...] = ()
 
 
 def _is_offered(request: StaffRequest, part: Entry | Panel) -> bool:
@@ -53,10 +56,13 @@ def allowed_links(
 
 def gathered(request: StaffRequest, panels: Iterable[Panel], **facts: Any) -> dict[str, Any]:
     """The context for desk/panels.html."""
+    offered = [panel for panel in panels if _is_offered(request, panel)]
+    account_id = facts["account"].id if "account" in facts else None
+    found = having_rows((probe for panel in offered for probe in panel.needs), account_id)
     filled = [
         (panel, panel.gather(request=request, **facts))
-        for panel in panels
-        if _is_offered(request, panel)
+        for panel in offered
+        if not panel.needs or found.intersection(panel.needs)
     ]
     return {
         "main_panels": [(panel.template, data) for panel, data in filled if not panel.side],

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date
+from itertools import chain
 from typing import Any
 
 from django.utils.text import slugify
@@ -23,8 +24,11 @@ from collections_app.disconnection import timeline as cuts
 from collections_app.ladder.outlook import next_steps
 from collections_app.lists import timeline as collections
 from core.models import User
+from core.presence import Probe, having_rows
+from core.sharing import shared
 from core.staff.access import StaffRequest
 from engineering.orders import timeline as work_orders
+from meterbook.desk import needs
 from meterbook.desk import timeline_sources as sources
 
 # What has happened. A topic adds one line for each accounts.journal.timeline.Source.
@@ -68,6 +72,19 @@ COMING: tuple[Callable[..., Iterable[Step]], ...] = (
     agreements.payments_promised,
     closed.referrals_due,
 )
+# One that is listed here is asked only if the account has such rows.
+_NEEDS: dict[Callable[..., Iterable[Step]], tuple[Probe, ...]] = {
+    autopay.next_payment: needs.AUTOPAY,
+    budget.yearly_review: needs.BUDGET_PLANS,
+    deposits_due: needs.DEPOSITS_ASKED,
+    redemptions_due: needs.DISHONORS,
+    prepay.credit_runs_out: needs.PREPAY,
+    meter_tests.reports_due: needs.METER_TESTS,
+    moves.orders_due: needs.ORDERS,
+    complaints.answers_due: needs.COMPLAINTS,
+    agreements.payments_promised: needs.AGREEMENTS,
+    closed.referrals_due: needs.CLAIMS,
+}
 
 _ON_OVERVIEW = 6
 
@@ -79,11 +96,14 @@ def groups(user: User) -> dict[str, str]:
 
 def past(*, account: Account, user: User, group: str = "", containing: str = "") -> Story:
     shown = (s for s in PAST if user.may(s.permission) and group in ("", slugify(s.group)))
-    return Story(shown, account.id, containing=containing)
+    found = _found(account.id)
+    return Story((s for s in shown if s.rows in found), account.id, containing=containing)
 
 
 def coming(*, account: Account, today: date) -> list[Step]:
-    steps = (step for source in COMING for step in source(account=account, today=today))
+    found = _found(account.id)
+    asked = (s for s in COMING if s not in _NEEDS or found.intersection(_NEEDS[s]))
+    steps = (step for source in asked for step in source(account=account, today=today))
     return sorted(steps, key=lambda step: step.day)
 
 
@@ -92,3 +112,8 @@ def panel(*, request: StaffRequest, account: Account, today: date) -> dict[str, 
         "steps": coming(account=account, today=today),
         "happenings": past(account=account, user=request.user)[:_ON_OVERVIEW],
     }
+
+
+@shared
+def _found(account_id: int) -> set[Probe]:
+    return having_rows(chain((source.rows for source in PAST), *_NEEDS.values()), account_id)
