@@ -122,6 +122,15 @@ def split_difference(earlier: Billed, now: Billed) -> Split:
     return Split(parts, pairs, list(dict.fromkeys(prices)), gone, new)
 
 
+def billed_kwh(served: Served) -> dict[str, Decimal]:
+    """By the label of each tier or time of day, after any netting."""
+    found: dict[str, Fraction] = defaultdict(Fraction)
+    for charge in served.charges:
+        if charge.kind == LineKind.ENERGY:
+            found[charge.label] += _paid_for(charge)
+    return {label: rounded(kwh, 0) for label, kwh in found.items()}
+
+
 def _paired(
     earlier: Sequence[Served], now: Sequence[Served]
 ) -> tuple[list[tuple[Served, Served]], list[Served], list[Served]]:
@@ -171,7 +180,7 @@ def _of_service(before: Served, after: Served, prices: list[PriceChange]) -> _Sh
         if sample.unit == "$":
             prices += _price_change(old, new) if _is_repriced(old, new) else []
             continue
-        lacks_use = sample.unit == "kWh" and not (before if new.charges else after).kwh
+        lacks_use = sample.unit == "kWh" and _has_no_kwh_to_charge(before if new.charges else after)
         if by_price := _by_price(old, new, sample, lacks_use):
             shares[Cause.PRICE] += by_price
             prices += _price_change(old, new)
@@ -184,6 +193,12 @@ def _of_service(before: Served, after: Served, prices: list[PriceChange]) -> _Sh
     shares[Cause.USE] += by_kwh - by_days
     _add_percentages(shares, before, after)
     return shares
+
+
+def _has_no_kwh_to_charge(served: Served) -> bool:
+    """A solar home may use plenty, and have all of it netted off."""
+    billed = billed_kwh(served)
+    return not served.kwh or (bool(billed) and not any(billed.values()))
 
 
 def _matched(before: Iterable[Charge], after: Iterable[Charge]) -> Iterator[tuple[_Pool, _Pool]]:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from billing.bills.models import Bill
-from billing.explaining.rules import Cause, PriceChange, Served, Split
+from billing.explaining.rules import Cause, PriceChange, Served, Split, billed_kwh
 from core.languages.pages import said
 from core.money import dollars, grouped
 from core.templatetags.formats import money, percent, price
@@ -70,6 +70,7 @@ def notes(earlier: Bill, bill: Bill) -> list[str]:
 
 
 def _days(split: Split) -> Iterator[str]:
+    is_alike = len({(before.days, after.days) for before, after in split.pairs}) == 1
     for before, after in split.pairs:
         if before.days != after.days:
             sentence = ngettext(
@@ -77,12 +78,20 @@ def _days(split: Split) -> Iterator[str]:
                 "This bill covers %(now)s days, and that one covered %(earlier)s.",
                 after.days,
             )
-            yield sentence % {"now": after.days, "earlier": before.days}
+            where = "" if is_alike else _where(split, after)
+            yield where + sentence % {"now": after.days, "earlier": before.days}
+
+
+def _where(split: Split, served: Served) -> str:
+    """Only as much of its rate and address as tells it from the other services."""
+    names = [after.name.split(", ") for _before, after in split.pairs]
+    own = [part for part in served.name.split(", ") if not all(part in name for name in names)]
+    return f"{said(', '.join(own) or served.name)}: " if len(names) > 1 else ""
 
 
 def _use(split: Split) -> Iterator[str]:
     for before, after in split.pairs:
-        where = f"{said(after.name)}: " if len(split.pairs) > 1 else ""
+        where = _where(split, after)
         if before.kwh is not None and after.kwh is not None:
             earlier, now = before.kwh / before.days, after.kwh / after.days
             words = {"now": grouped(now, 1), "earlier": grouped(earlier, 1)}
@@ -97,12 +106,28 @@ def _use(split: Split) -> Iterator[str]:
             yield where + _("“%(charge)s” tops up a bill when use is low.") % {
                 "charge": said(label)
             }
+        yield from (where + sentence for sentence in _by_tier_or_hour(before, after))
         old, new = _counts(before), _counts(after)
         for label in dict.fromkeys([*new, *old]):
             counts = {"now": grouped(new.get(label, Decimal())), "charge": said(label)}
             counts["earlier"] = grouped(old.get(label, Decimal()))
             if counts["now"] != counts["earlier"]:
                 yield where + _("%(charge)s: %(now)s now, and %(earlier)s then.") % counts
+
+
+def _by_tier_or_hour(before: Served, after: Served) -> Iterator[str]:
+    """The same kWh cost more in dearer hours or tiers, or when fewer of them are netted off."""
+    old, new = billed_kwh(before), billed_kwh(after)
+    is_netted = any(
+        its and (served.kwh or 0) - sum(its.values()) > len(its)
+        for served, its in ((before, old), (after, new))
+    )
+    is_mixed = (len(old) > 1 or len(new) > 1) and old.keys() & new.keys()
+    for label in dict.fromkeys([*new, *old]) if is_mixed or is_netted else ():
+        now, earlier = (grouped(its.get(label, Decimal()), 0) for its in (new, old))
+        if now != earlier:
+            words = {"charge": said(label), "now": f"{now} kWh", "earlier": f"{earlier} kWh"}
+            yield _("%(charge)s: %(now)s now, and %(earlier)s then.") % words
 
 
 def _minimums(served: Served) -> set[str]:
@@ -136,14 +161,29 @@ def _demand(split: Split) -> Iterator[str]:
     for before, after in split.pairs:
         if before.kw is not None and after.kw is not None and before.kw != after.kw:
             words = {"now": grouped(after.kw, 1), "earlier": grouped(before.kw, 1)}
-            yield _("The most you drew at once was %(now)s kW, against %(earlier)s kW.") % words
+            sentence = _("The most you drew at once was %(now)s kW, against %(earlier)s kW.")
+            yield _where(split, after) + sentence % words
+        # A ratchet or a poor power factor bills more than was drawn, and can move the other way.
+        old, new = _billed_kw(before), _billed_kw(after)
+        if any(
+            its and served.kw not in its.values() for served, its in ((before, old), (after, new))
+        ):
+            for label in dict.fromkeys([*new, *old]):
+                now, earlier = (f"{grouped(its.get(label, Decimal()), 1)} kW" for its in (new, old))
+                words = {"charge": said(label), "now": now, "earlier": earlier}
+                sentence = _("%(charge)s: %(now)s now, and %(earlier)s then.") % words
+                yield from [_where(split, after) + sentence] if now != earlier else []
     yield _("Demand is charged on your busiest moments, not on your total use.")
+
+
+def _billed_kw(served: Served) -> dict[str, Decimal]:
+    return {charge.label: charge.quantity for charge in served.charges if charge.unit == "kW"}
 
 
 def _items(split: Split) -> Iterator[str]:
     for sentence, items in (
-        (_("On this bill: %(item)s, %(amount)s."), split.items_new),
-        (_("On the earlier bill: %(item)s, %(amount)s."), split.items_gone),
+        (_("%(amount)s on this bill: %(item)s."), split.items_new),
+        (_("%(amount)s on the earlier bill: %(item)s."), split.items_gone),
     ):
         totals: dict[str, Decimal] = {}
         for item in items:

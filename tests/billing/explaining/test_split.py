@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from billing.explaining import wording
 from billing.explaining.rules import Billed, Cause, Charge, Item, Served, split_difference
 from core.money import to_cents
 
@@ -53,6 +54,12 @@ def energy(code, price, share=1):
             {"price": "3.00"},
         ),
         (bill(items=[("Late", 10)]), bill(items=[("Rebate", -25)]), {"one_off": "-35.00"}),
+        # A rider comes back when a solar home's bank runs out, which is no change of price.
+        (
+            bill(price=None, more=[line("energy", "energy-1", 0, "kWh", "0.10")]),
+            bill(more=[line("rider", "pca", 300, "kWh", "0.01")]),
+            {"use": "33.00"},
+        ),
         (bill(), bill(400, id=2), {"use": "10.00"}),
         (bill(), Billed([*bill().services, *bill(id=2).services]), {"one_off": "50.00"}),
     ],
@@ -100,3 +107,20 @@ def test_the_five_causes_add_up_to_the_cent_and_a_bill_never_differs_from_itself
     assert all(part == to_cents(part) for part in parts.values())
     assert sum(parts.values()) == total(now) - total(earlier)
     assert not any(split_difference(now, now).parts.values())
+
+
+def test_the_same_use_at_dearer_hours_and_a_ratchet_are_each_named():
+    def month(peak, kw, billed_kw):
+        lines = [
+            line("energy", "Peak", peak, "kWh", "0.20"),
+            line("energy", "Off-peak", 300 - peak, "kWh", "0.05"),
+            line("demand", "Demand", billed_kw, "kW", "8"),
+        ]
+        served = Served(service_id=1, name="Shop", days=30, kwh=D(300), kw=D(kw), charges=lines)
+        return Billed([served])
+
+    split = split_difference(month(100, 10, 10), month(200, 9, 12))
+    _, use, _, demand, _ = wording.reasons(split)
+    assert (use.amount, demand.amount) == (15, 16)
+    assert "Peak: 200 kWh now, and 100 kWh then." in use.sentences
+    assert "Demand: 12 kW now, and 10 kW then." in demand.sentences
