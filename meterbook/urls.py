@@ -15,3 +15,7 @@ urlpatterns = [
     path("multispeak", multispeak, name="multispeak"),
     path("api/v1/", include("meterbook.api.urls")),
 ]
+
+handler400 = "portal.errors.bad_request"
+handler404 = "portal.errors.not_found"
+handler500 = "portal.errors.server_error"

@@ -22,6 +22,7 @@ from meterbook.settings import *  # noqa: E402, F403
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 METERBOOK_STRICT_EVENTS = True
+METERBOOK_GUEST_ANSWER_SECONDS = 0.001
 # Tests travel months while signed in.
 METERBOOK_IDLE_MINUTES = 10**8
 CELERY_BROKER_URL = "memory://"

@@ -50,6 +50,8 @@ class Application(models.Model):
 
     point = models.ForeignKey(DeliveryPoint, models.PROTECT, null=True, related_name="applications")
     wanted_date = models.DateField(null=True)
+    # As the applicant wrote it, until a location is chosen.
+    wanted_address = models.CharField(max_length=200, blank=True, default="", db_default="")
     is_owner = models.BooleanField(default=False)
     # The service there whose customer is said to have left without notice.
     vacated = models.ForeignKey(Service, models.PROTECT, null=True, related_name="+")

@@ -116,16 +116,18 @@ def pay_by_echeck(
     consent: str,
     key: str,
     today: date,
+    is_guest: bool = False,
     by: User | None = None,
 ) -> tuple[Debit, bool]:
     """Credit the account now, and draw the money with the next file. Once for each key."""
     details = _accepted(details, authorized_by, consent)
+    channel = Payment.Channel.WEB if consent == Consent.ONLINE else Payment.Channel.COUNTER
     with locked(account.id):
         payment, is_new = take_payment(
             account=account,
             amount=amount,
             method=Payment.Method.BANK_DRAFT,
-            channel=Payment.Channel.WEB if consent == Consent.ONLINE else Payment.Channel.COUNTER,
+            channel=Payment.Channel.GUEST if is_guest else channel,
             key=f"e-check:{key}",
             reference=f"from {details.label}",
             today=today,

@@ -1,6 +1,7 @@
 """A payment that the bank did not honor, and the waiver when that was the bank's mistake."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -36,6 +37,7 @@ from core.periods import add_months, spoken
 NOTICE = Kind(
     "returned-payment", "Returned payment", "print/letters/returned_payment.html", in_writing=True
 )
+_GUEST_NOTICE = replace(NOTICE, template="print/letters/returned_guest_payment.html")
 
 
 def return_payment(
@@ -74,7 +76,8 @@ def return_payment(
             reason=reason,
             code=code[:60],
         )
-        return _record(dishonor, parts, today, by)
+        is_guests = family.filter(channel=Payment.Channel.GUEST).exists()
+        return _record(dishonor, parts, today, by, is_guests=is_guests)
 
 
 def record_decline(
@@ -175,7 +178,12 @@ def _part(covered: Iterable[tuple[Charge, Decimal]], *, was_posted: bool) -> Dis
 
 
 def _record(
-    dishonor: Dishonor, parts: list[DishonorPart], today: date, by: User | None
+    dishonor: Dishonor,
+    parts: list[DishonorPart],
+    today: date,
+    by: User | None,
+    *,
+    is_guests: bool = False,
 ) -> Dishonor:
     rulebook, account = current_rulebook(), dishonor.account
     policy = dishonor_policy(rulebook, today)
@@ -183,7 +191,8 @@ def _record(
     take_turn(f"dishonors:{account.customer_id}")
     dishonor.amount = sum((part.amount for part in parts), ZERO)
     dishonor.returned_date, dishonor.recorded_by, dishonor.source = today, by, policy.citation
-    dishonor.is_counted = dishonor.method in policy.covers
+    # Anyone who knows an account's number can pay as a guest, so it is not held against them.
+    dishonor.is_counted = dishonor.method in policy.covers and not is_guests
     dishonor.save()
     deadline = rulebook.get(CALENDAR, today).working_day_after(today, policy.working_days_to_redeem)
     for part in parts:
@@ -200,9 +209,10 @@ def _record(
         )
         dishonor.restriction = _restrict(dishonor, policy, by)
     when = f"by {spoken(deadline)}" if deadline > today else "now"
+    follows = "is off the account" if is_guests else f"must be paid {when}"
     dishonor.notice = send(
         account=account,
-        kind=NOTICE,
+        kind=_GUEST_NOTICE if is_guests else NOTICE,
         key=dishonor.subject,
         context={
             "dishonor": dishonor,
@@ -215,7 +225,7 @@ def _record(
             "is_urgent": any(part.redeem_date < deadline for part in parts),
         },
         clause=policy.citation,
-        summary=f"{dollars(dishonor.amount)} was not honored, and must be paid {when}.",
+        summary=f"{dollars(dishonor.amount)} was not honored, and {follows}.",
         today=today,
         by=by,
     )

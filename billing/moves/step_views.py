@@ -122,6 +122,7 @@ def location(request: StaffRequest, application_id: int) -> HttpResponse:
     application = find_application(application_id)
     point, initial = application.point, _when(application, clock.today())
     usual = "" if application.moving_from else application.account.mailing_address
+    usual = application.wanted_address.partition(",")[0] or usual
     text = request.GET.get("q", point.location.number if point else usual)[:100]
     if point and "q" not in request.GET:
         initial["point"] = f"point:{point.id}"
@@ -141,7 +142,8 @@ def location(request: StaffRequest, application_id: int) -> HttpResponse:
 @shares_answers
 def new_location(request: StaffRequest, application_id: int) -> HttpResponse:
     application = find_application(application_id)
-    form = forms.NewLocationForm(posted(request), initial=_when(application, clock.today()))
+    initial = _when(application, clock.today()) | {"address": application.wanted_address}
+    form = forms.NewLocationForm(posted(request), initial=initial)
 
     @transaction.atomic
     def save(*, occupancy: str, **data: Any) -> Application:

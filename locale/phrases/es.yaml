@@ -303,6 +303,10 @@ until it is ended: hasta que se dé por terminada
 "The bill due {1}": "La factura que vencía el {1}"
 "The earlier balance due {1}": "El saldo anterior que vencía el {1}"
 "The amount due {1}": "El monto que vencía el {1}"
+"The deposit asked for on {1}": "El depósito solicitado el {1}"
+"Gross amount, if paid late": "Monto bruto, si paga tarde"
+"Moved from another account, and not needed first":
+  "Traspasado de otra cuenta; no hace falta pagarlo antes"
 "The payment returned {1}": "El pago devuelto el {1}"
 now: ahora
 Everything owed: Todo lo adeudado
@@ -523,6 +527,11 @@ This customer can have prepay service only: Este cliente solo puede tener servic
 This customer cannot start service: Este cliente no puede iniciar el servicio
 Payments cannot be taken here: Aquí no se pueden recibir pagos
 The card was declined: La tarjeta fue rechazada
+Your card was declined: Su tarjeta fue rechazada
+Your card has insufficient funds: Su tarjeta no tiene fondos suficientes
+Your card has expired: Su tarjeta está vencida
+Your card number is incorrect: El número de su tarjeta es incorrecto
+Your card's security code is incorrect: El código de seguridad de su tarjeta es incorrecto
 This card has expired: Esta tarjeta está vencida
 This autopay has stopped: Este pago automático ya se suspendió
 Autopay has not changed: El pago automático no cambió

@@ -18,6 +18,8 @@ class SignIn(AbstractBaseUser):
 
     # In lower case.
     email = models.EmailField()
+    # Its owner opened a link that was sent to it, while signed in.
+    is_confirmed = models.BooleanField(default=False)
     is_active = models.BooleanField(default=True)
     # allauth keeps second factors by User. This one is disabled, with no role and no password.
     factor_holder = models.OneToOneField(

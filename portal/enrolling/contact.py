@@ -15,13 +15,14 @@ from accounts.journal.operations import add_note
 from accounts.notices.queries import email_is_on
 from accounts.notifications.preferences import preferences_of
 from core.errors import Refusal
-from core.tasks import QueueDown, send
 from core.web.pages import posted
-from portal.access.guards import AccountRequest, account_page
+from portal.access.guards import AccountRequest, CustomerRequest, account_page
 from portal.enrolling.tasks import tell_old_email
 from portal.fields import line
+from portal.mail import send_or_refuse
 from portal.pages import form_page, link_to
 from portal.requests.forms import MailingForm
+from portal.signin.links import Wanted, send_link
 from portal.throttles import count_try
 
 
@@ -45,9 +46,16 @@ def change(request: AccountRequest, account: Account) -> HttpResponse:
     def act(data: dict[str, Any]) -> str:
         count_try(request, "change", request.sign_in.id)
         now = replace(was, **{name: value for name, value in data.items() if name != "version"})
-        if now != was:
-            _save(request, account, was, now, data["version"])
-        messages.success(request, _("Your contact details are saved."))
+        must_wait = _needs_confirming(request, now.email, was.email)
+        if must_wait:
+            count_try(request, "reset", request.sign_in.id)
+            send_link(request, request.sign_in, Wanted(now.email, was.email, account.id))
+            words = _("To change your email, open the link that we sent to %(email)s.")
+            messages.info(request, words % {"email": now.email})
+            now = replace(now, email=was.email)
+        save_contact(request, account, now, data["version"])
+        if now != was or not must_wait:
+            messages.success(request, _("Your contact details are saved."))
         return request.path
 
     return form_page(
@@ -61,7 +69,9 @@ def change(request: AccountRequest, account: Account) -> HttpResponse:
     )
 
 
-def _save(request: AccountRequest, account: Account, was: Contact, now: Contact, seen: str) -> None:
+def save_contact(request: CustomerRequest, account: Account, now: Contact, seen: str) -> None:
+    if now == (was := Contact.of(account)):
+        return
     if not now.email and preferences_of(account).paperless:
         raise Refusal(str(_("Paperless bills need an email address.")), field="email")
     changed = [
@@ -73,8 +83,10 @@ def _save(request: AccountRequest, account: Account, was: Contact, now: Contact,
         add_note(account=account, text=text, today=request.today, by=None)
         if was.email and email_is_on():
             # Before the commit, so that no change is ever made without its notice.
-            try:
-                send(tell_old_email, was.email, account.number, account.customer.language)
-            except QueueDown:
-                message = _("We cannot send email just now. Try again in a few minutes.")
-                raise Refusal(str(message)) from None
+            send_or_refuse(tell_old_email, was.email, account.number, account.customer.language)
+
+
+def _needs_confirming(request: AccountRequest, email: str, was: str) -> bool:
+    """A mistyped address would send the bills to a stranger."""
+    known = ["", was.lower(), request.sign_in.email if request.sign_in.is_confirmed else ""]
+    return email.lower() not in known and email_is_on()

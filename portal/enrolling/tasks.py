@@ -1,14 +1,11 @@
-from email.utils import formataddr
-
 from celery import shared_task
-from django.conf import settings
-from django.core.mail import EmailMessage
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from core import clock
 from core.installation import current_rulebook
 from core.utility import UTILITY
+from portal.mail import deliver
 
 _DIGITS_SHOWN = 4
 
@@ -23,10 +20,4 @@ def tell_old_email(email: str, number: str, language: str) -> None:
             "The contact details of your %(name)s account ending in %(digits)s were changed "
             "online. If you did not do this, call us now at %(phone)s."
         )
-        EmailMessage(
-            subject=_("Your contact details were changed"),
-            body=body % words,
-            from_email=formataddr((" ".join(utility.name.split()), settings.DEFAULT_FROM_EMAIL)),
-            to=[email],
-            headers={"Auto-Submitted": "auto-generated"},
-        ).send()
+        deliver(email, _("Your contact details were changed"), body % words)

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -80,16 +81,29 @@ class PaymentFields(KeyedForm):
 
     def confirm_if_far_above(self, owed: Decimal) -> None:
         """Call before validating. It adds a box to tick, only when the amount calls for one."""
-        try:
-            amount = self.fields["amount"].clean(self.data.get("amount"))
-        except forms.ValidationError:
-            return
-        if amount > max(owed, Decimal()) + _SURPRISING:
+        if (amount := self._typed_amount()) > max(owed, Decimal()) + _SURPRISING:
             self.fields["is_meant"] = forms.BooleanField(
                 label=_("Yes, pay %(amount)s") % {"amount": dollars(amount)},
                 error_messages={"required": _("That is far more than you owe. Is it right?")},
             )
             self.order_fields(["amount", "is_meant"])
+
+    def confirm_if_among(self, paid_today: Collection[Decimal]) -> None:
+        """The Back button, or a second tab, gives a form with a new key."""
+        if (amount := self._typed_amount()) in paid_today:
+            words = {"amount": dollars(amount)}
+            warning = _("A payment of %(amount)s was already made today.") % words
+            self.fields["is_another"] = forms.BooleanField(
+                label=_("Yes, pay another %(amount)s") % words, error_messages={"required": warning}
+            )
+            self.order_fields(["is_another"])
+            self.full_clean()
+
+    def _typed_amount(self) -> Decimal:
+        try:
+            return Decimal(self.fields["amount"].clean(self.data.get("amount")))
+        except forms.ValidationError:
+            return Decimal()
 
 
 class GuestFields(PaymentFields):

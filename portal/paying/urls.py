@@ -1,12 +1,12 @@
 from django.urls import path
 
-from portal.paying import autopay, views
+from portal.paying import autopay, guests, views
 
 _PAY = "accounts/<int:account_id>/pay"
 
 urlpatterns = [
-    path("pay/", views.guest, name="guest"),
-    path("pay/sent/", views.guest_done, name="guest_done"),
+    path("pay/", guests.pay, name="guest"),
+    path("pay/sent/", guests.done, name="guest_done"),
     path(f"{_PAY}/", views.pay, name="pay"),
     path(f"{_PAY}/autopay/", autopay.show, name="autopay"),
     path(f"{_PAY}/autopay/start/", autopay.start, name="start_autopay"),

@@ -1,6 +1,5 @@
-"""One payment, by a signed-in customer or by anyone with an account number."""
+"""One payment, by someone who is signed in."""
 
-from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -15,19 +14,19 @@ from accounts.ledger.queries import owing
 from billing.autopay.queries import active_enrollments, next_due
 from billing.bank import vault
 from billing.bank.rules import BankDetails
-from billing.cards.choosing import current_gateway, required_gateway
+from billing.cards.choosing import current_gateway
 from billing.cards.models import CardCharge
 from billing.dishonor.rules import dishonor_policy
 from billing.payments.acceptance import refusals
 from billing.payments.models import Payment
-from core.errors import Refusal
+from billing.programs.prepay.queries import standing_of as prepay_standing
+from collections_app.agreements.timeline import payments_promised
 from core.installation import current_rulebook
-from core.languages.pages import said
-from core.money import dollars
-from core.web.pages import Link, posted
+from core.web.pages import posted
 from core.web.security import card_page
-from portal.access.guards import AccountRequest, Visit, account_page, open_page
+from portal.access.guards import AccountRequest, Visit, account_page
 from portal.access.rules import Reach
+from portal.home.panels import amount_to_offer
 from portal.pages import form_page, link_to
 from portal.paying import forms, ways
 from portal.paying.ways import BANK, CARD, SAVED
@@ -51,10 +50,15 @@ def pay(request: AccountRequest, account: Account) -> HttpResponse:
     if not offer.chosen or is_withdrawn:
         return unavailable(request, next(filter(None, found), ""))
     gateway = current_gateway() if offer.chosen == CARD else None
-    initial = {"amount": owed.balance} if owed.balance > 0 else {}
+    prepay = prepay_standing(account.id)
+    promised = next(payments_promised(account=account, today=today), None)
+    usual = amount_to_offer(owed, promised)
+    initial = {"amount": usual} if usual > 0 and not prepay else {}
     kind = _FORMS.get(offer.chosen, forms.PaymentFields)
     form = forms.built(kind, posted(request), gateway, today, initial=initial)
     form.confirm_if_far_above(owed.balance)
+    if form.is_valid():
+        form.confirm_if_among(ways.paid_today(account, form.cleaned_data, today))
 
     def act(data: dict[str, Any]) -> str:
         count_try(request, "payment", request.sign_in.id)
@@ -80,48 +84,11 @@ def pay(request: AccountRequest, account: Account) -> HttpResponse:
             "ways": offer,
             "gateway": gateway,
             "owing": owed,
+            "prepay": prepay,
             "declines_count": _declines_count(today),
             "autopay": next_due(account.id, today=today),
         },
     )
-
-
-@card_page
-@open_page
-def guest(request: Visit) -> HttpResponse:
-    offer = ways.choose(request, dict(reversed(ways.set_up().items())))
-    if not offer.chosen:
-        return unavailable(request)
-    gateway = current_gateway() if offer.chosen == CARD else None
-    kind = forms.GuestCardPayment if gateway else forms.GuestBankPayment
-    form = forms.built(kind, posted(request), gateway, request.today)
-
-    def act(data: dict[str, Any]) -> str:
-        count_try(request, "guest_payment", data["account_number"])
-        if gateway:
-            return _guest_card(request, data)
-        if account := Account.objects.filter(number=data["account_number"]).first():
-            # Bank details cost nothing to invent, so the answer must be the same for every account.
-            with suppress(Refusal):
-                ways.by_bank(account, form.details, data, request.today)
-        return _guest_done(request, data, is_paid=False)
-
-    return form_page(
-        request,
-        form,
-        title=_("Pay without signing in"),
-        intro=_("To protect our customers, this page shows nothing about an account."),
-        submit=_("Pay now"),
-        back=Link(_("Sign in"), reverse("portal:sign_in")),
-        act=act,
-        template="portal/paying/pay.html",
-        context={"ways": offer, "gateway": gateway},
-    )
-
-
-@open_page
-def guest_done(request: Visit) -> HttpResponse:
-    return render(request, "portal/paying/sent.html", {"sent": request.session.get("portal.sent")})
 
 
 def unavailable(request: Visit, why: object = "") -> HttpResponse:
@@ -149,33 +116,5 @@ def _after_failure(request: AccountRequest, charge: CardCharge) -> str:
         messages.warning(request, ways.doubt())
         return link_to(charge.account).url
     words = _("Your card was not charged. %(reason)s Try another card or a bank account.")
-    messages.error(request, words % {"reason": said(charge.reason)})
+    messages.error(request, words % {"reason": ways.why_not_charged(charge)})
     return f"{request.path}?by={CARD}"
-
-
-def _guest_card(request: Visit, data: dict[str, Any]) -> str:
-    """Only someone whose card really pays learns that the account exists."""
-    required_gateway().check_token(data["token"])
-    if account := Account.objects.filter(number=data["account_number"]).first():
-        with suppress(Refusal):
-            charge = ways.by_card(account, data, request.today, Payment.Channel.GUEST)
-            if charge.payment_id:
-                return _guest_done(request, data, is_paid=True)
-            if charge.status not in (_Status.DECLINED, _Status.NOT_CHARGED):
-                messages.warning(request, ways.doubt())
-                return reverse("portal:sign_in")
-    messages.error(
-        request,
-        _("Nothing was charged. Check the account number and the card, or sign in to see why."),
-    )
-    return f"{request.path}?by={CARD}"
-
-
-def _guest_done(request: Visit, data: dict[str, Any], *, is_paid: bool) -> str:
-    request.session["portal.sent"] = {
-        "amount": dollars(data["amount"]),
-        "account": data["account_number"],
-        "day": request.today.isoformat(),
-        "is_paid": is_paid,
-    }
-    return reverse("portal:guest_done")

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.http import HttpRequest
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from accounts.customers.models import Account
@@ -16,6 +18,8 @@ from billing.cards.choosing import current_gateway
 from billing.cards.models import CardCharge
 from billing.cards.operations import pay_by_card
 from billing.payments.models import Payment
+from core.languages.codes import SPANISH
+from core.languages.pages import said
 from core.web.pages import Link
 
 BANK, CARD, SAVED = "bank", "card", "saved"
@@ -40,7 +44,14 @@ def choose(request: HttpRequest, names: Mapping[str, str]) -> Ways:
     return Ways(chosen, [Link(name, f"?by={way}", way == chosen) for way, name in names.items()])
 
 
-def by_bank(account: Account, details: BankDetails, data: dict[str, Any], today: date) -> Payment:
+def by_bank(
+    account: Account,
+    details: BankDetails,
+    data: dict[str, Any],
+    today: date,
+    *,
+    is_guest: bool = False,
+) -> Payment:
     debit, _is_new = pay_by_echeck(
         account=account,
         details=details,
@@ -49,6 +60,7 @@ def by_bank(account: Account, details: BankDetails, data: dict[str, Any], today:
         consent=Consent.ONLINE,
         key=_key(account, data),
         today=today,
+        is_guest=is_guest,
     )
     return Payment.objects.get(debit=debit)
 
@@ -56,6 +68,22 @@ def by_bank(account: Account, details: BankDetails, data: dict[str, Any], today:
 def by_card(account: Account, data: dict[str, Any], today: date, channel: str) -> CardCharge:
     given = {"amount": data["amount"], "token": data["token"], "key": _key(account, data)}
     return pay_by_card(account=account, **given, channel=channel, today=today)[0]
+
+
+def paid_today(account: Account, data: dict[str, Any], today: date) -> set[Decimal]:
+    """The amounts, unless this very form has paid: sending that again is harmless."""
+    ours = _key(account, data)
+    live = Payment.objects.live().filter(account=account, received_date=today)
+    if not (paid := dict(live.values_list("key", "amount"))) or f"e-check:{ours}" in paid:
+        return set()
+    return set() if CardCharge.objects.filter(key=ours).exists() else set(paid.values())
+
+
+def why_not_charged(charge: CardCharge) -> str:
+    """A gateway gives its reasons in English, and not all of them have a translation."""
+    reason = said(charge.reason)
+    is_understood = reason != charge.reason or get_language() != SPANISH
+    return reason if is_understood else ""
 
 
 def doubt() -> str:

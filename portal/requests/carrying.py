@@ -57,13 +57,14 @@ def hand_over(sent: PortalRequest, application: Application, *, today: date, by:
     with editing(application, None) as current:
         wanted = max(today, date.fromisoformat(sent.details["start_date"]))
         current.wanted_date = current.wanted_date or wanted
+        current.wanted_address = current.wanted_address or sent.details["address"]
     facts = [f"{label}: {value}." for label, value in Worded(sent).facts]
     text = " ".join([f"Asked online, in request {sent.id}.", *facts, sent.text])
     return add_note(account=application.account, text=text, today=today, by=by).text
 
 
 def _as_given(sent: PortalRequest, today: date) -> dict[str, Any]:
-    return dict(sent.details)
+    return {name: value for name, value in sent.details.items() if name != "language"}
 
 
 def _purpose(sent: PortalRequest, today: date) -> dict[str, Any]:

@@ -29,7 +29,7 @@ class _ReplyForm(forms.Form):
         max_length=MAX_TEXT,
         required=False,
         widget=forms.Textarea({"rows": 4}),
-        help_text="The customer reads this in the portal, as you write it.",
+        help_text="The customer reads it as you write it. If email is set up, they are told.",
     )
     declined = forms.BooleanField(label="We are declining it", required=False)
 

@@ -18,7 +18,7 @@ from core.errors import Conflict, Refusal
 from core.events.operations import operation
 from core.models import User
 from portal.access.models import Access
-from portal.requests import queries, rules
+from portal.requests import queries, rules, telling
 from portal.requests.models import PortalRequest
 from portal.requests.rules import Kind
 
@@ -65,6 +65,8 @@ def submit(
             )
         if at_once:
             at_once(sent)
+        if kind == Kind.OUTAGE:
+            telling.tell_of_outage(sent)
         sent.save()
         if access and sent.stops_cuts:
             review([access.account_id], now=now)
@@ -88,6 +90,7 @@ def answer(
         raise Conflict("Someone has already answered this request.")
     sent.status, sent.reply, sent.closed_date, sent.closed_by = status, reply, today, by
     sent.save()
+    telling.tell_answer(sent)
     return sent
 
 
@@ -98,6 +101,7 @@ def note_step(*, sent: PortalRequest, step: str, closes: bool, today: date, by: 
     sent.steps_done = sorted({*sent.steps_done, step})
     if closes and sent.is_waiting:
         sent.status, sent.closed_date, sent.closed_by = _Status.DONE, today, by
+        telling.tell_answer(sent)
     sent.save()
 
 

@@ -63,6 +63,10 @@ class NewPasswordForm(forms.Form):
     password = password_field(_("New password"), is_new=True)
 
 
+class ProvenPasswordForm(ClaimForm):
+    password = password_field(_("New password"), is_new=True)
+
+
 class ConfirmForm(forms.Form):
     current = password_field(_("Current password"))
 

@@ -51,27 +51,50 @@ def set_password(*, sign_in: SignIn, password: str) -> None:
 
 
 @transaction.atomic
-def set_email(*, sign_in: SignIn, email: str, today: date) -> None:
+def set_email(*, sign_in: SignIn, email: str, today: date, is_confirmed: bool = False) -> None:
     if email.lower() != sign_in.email:
         _free(email.lower(), today)
-        sign_in.email = email.lower()
-        sign_in.save(update_fields=["email"])
+        sign_in.email, sign_in.is_confirmed = email.lower(), False
+    sign_in.is_confirmed |= is_confirmed
+    sign_in.save(update_fields=["email", "is_confirmed"])
+
+
+@transaction.atomic
+def reset_unconfirmed(*, sign_in: SignIn, password: str, claim: Claim, today: date) -> None:
+    """For whoever reads its mailbox, who may be a stranger if the address was mistyped.
+
+    If what they prove is some other account, the address becomes theirs, on a new sign-in.
+    """
+    email = sign_in.email
+    if _holds(sign_in, proven(claim, today=today), today):
+        reset_by_proof(email=email, password=password, claim=claim, today=today)
+    else:
+        SignIn.objects.filter(id=sign_in.id).update(is_active=False)
+        reason = "Its email was someone else's"
+        sign_in.accesses.filter(end_date=None).update(end_date=today, end_reason=reason)
+        register(email=email, password=password, claim=claim, today=today)
+    SignIn.objects.filter(email=email, is_active=True).update(is_confirmed=True)
 
 
 @transaction.atomic
 def reset_by_proof(*, email: str, password: str, claim: Claim, today: date) -> None:
     """For an office without email. Only the account that was proven stays on the sign-in."""
     _choose(SignIn(email=email), password)
-    account_id, sign_in = proven(claim, today=today).account_id, with_email(email)
-    if not (sign_in and queries.in_effect(today).filter(sign_in=sign_in, account=account_id)):
+    earned, sign_in = proven(claim, today=today), with_email(email)
+    if not (sign_in and _holds(sign_in, earned, today)):
         raise Refusal(_("That email does not sign in to this account."), field="email")
-    earned = proven(claim, today=today).reach
     for access in sign_in.accesses.filter(end_date=None):
-        if access.account_id != account_id or access.reach > earned or claim.code:
+        if access.account_id != earned.account_id or claim.code:
             access.end_date, access.end_reason = today, "The password was reset without email"
             access.save()
     add_account(sign_in=sign_in, claim=claim, today=today)
     set_password(sign_in=sign_in, password=password)
+
+
+def _holds(sign_in: SignIn, earned: Access, today: date) -> bool:
+    """As the same person: a landlord's code says nothing about the tenant's sign-in."""
+    held = queries.in_effect(today).filter(sign_in=sign_in, account=earned.account_id)
+    return held.filter(authorization=earned.authorization_id).exists()
 
 
 def _choose(sign_in: SignIn, password: str) -> None:

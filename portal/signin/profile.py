@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from accounts.customers.models import Account
 from accounts.ledger.queries import owings
+from accounts.notices.queries import email_is_on
 from core import secrets
 from core.errors import Refusal
 from core.installation import current_rulebook
@@ -26,6 +27,7 @@ from portal.access.operations import add_account, end_access
 from portal.access.rules import Reach
 from portal.pages import form_page
 from portal.signin import factors, forms, operations
+from portal.signin.links import Wanted, send_link
 from portal.throttles import count_try, forgive
 
 _NEW_SECRET, _PURPOSE = "portal.new_secret", "second factor"
@@ -37,6 +39,7 @@ def overview(request: CustomerRequest) -> HttpResponse:
     owed = owings(detailed, today=request.today) if detailed else {}
     context = {
         "accounts": [(access, owed.get(access.account_id)) for access in request.accesses],
+        "may_confirm": not request.sign_in.is_confirmed and email_is_on(),
         "has_second_factor": factors.is_on(request.sign_in),
     }
     return render(request, "portal/signin/profile.html", context)
@@ -98,8 +101,14 @@ def email(request: CustomerRequest) -> HttpResponse:
     def act(data: dict[str, Any]) -> None:
         _confirm(request, data["current"])
         count_try(request, "reset", request.sign_in.id)
-        operations.set_email(sign_in=request.sign_in, email=data["email"], today=request.today)
-        messages.success(request, _("Sign in with your new email from now on."))
+        if email_is_on():
+            wanted = Wanted(data["email"].lower(), was=request.sign_in.email)
+            send_link(request, request.sign_in, wanted)
+            words = _("To change your email, open the link that we sent to %(email)s.")
+            messages.info(request, words % {"email": wanted.email})
+        else:
+            operations.set_email(sign_in=request.sign_in, email=data["email"], today=request.today)
+            messages.success(request, _("Sign in with your new email from now on."))
 
     form, title = forms.ChangeEmailForm(posted(request)), _("Change the email you sign in with")
     return form_page(request, form, title=title, submit=_("Save"), back=_back(), act=act)

@@ -1,8 +1,4 @@
-from email.utils import formataddr
-
 from celery import shared_task
-from django.conf import settings
-from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import translation
@@ -11,6 +7,7 @@ from django.utils.translation import gettext as _
 from core import clock
 from core.installation import current_rulebook
 from core.utility import UTILITY
+from portal.mail import deliver
 from portal.signin.operations import RESET_TOKENS, with_email
 
 
@@ -23,10 +20,5 @@ def send_reset_link(email: str, site: str, language: str) -> None:
     token = RESET_TOKENS.make_token(sign_in)  # type: ignore[arg-type]
     link = site + reverse("portal:choose_password", args=[sign_in.id, token])
     with translation.override(language):
-        EmailMessage(
-            subject=_("Choose a new password"),
-            body=render_to_string("portal/signin/reset.txt", {"link": link, "utility": utility}),
-            from_email=formataddr((" ".join(utility.name.split()), settings.DEFAULT_FROM_EMAIL)),
-            to=[sign_in.email],
-            headers={"Auto-Submitted": "auto-generated"},
-        ).send()
+        body = render_to_string("portal/signin/reset.txt", {"link": link, "utility": utility})
+        deliver(sign_in.email, _("Choose a new password"), body)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.signin import profile, views
+from portal.signin import confirming, profile, views
 
 urlpatterns = [
     path("sign-in/", views.sign_in, name="sign_in"),
@@ -12,6 +12,7 @@ urlpatterns = [
     path("profile/", profile.overview, name="profile"),
     path("profile/add/", profile.add, name="add_account"),
     path("profile/email/", profile.email, name="email"),
+    path("profile/email/confirm/", confirming.confirm, name="confirm_email"),
     path("profile/password/", profile.password, name="password"),
     path("profile/two-step/on/", profile.second_factor_on, name="second_factor_on"),
     path("profile/two-step/off/", profile.second_factor_off, name="second_factor_off"),

@@ -1,5 +1,6 @@
 """The pages for someone who is not signed in."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.contrib import messages
@@ -13,13 +14,14 @@ from django.views.decorators.http import require_POST
 
 from accounts.notices.queries import email_is_on
 from core.errors import Refusal
-from core.tasks import QueueDown, send
 from core.web.pages import Link, posted
+from portal import mail
 from portal.access import sessions
 from portal.access.guards import Visit, open_page
 from portal.access.models import SignIn
 from portal.pages import form_page
 from portal.signin import factors, forms, operations
+from portal.signin.links import Wanted, send_link
 from portal.signin.tasks import send_reset_link
 from portal.throttles import count_try, forgive
 
@@ -87,8 +89,14 @@ def register(request: Visit) -> HttpResponse:
         access = operations.register(
             email=data["email"], password=data["password"], claim=form.claim, today=request.today
         )
-        sessions.begin(request, SignIn.objects.get(accesses=access))
+        sessions.begin(request, person := SignIn.objects.get(accesses=access))
         messages.success(request, _("Welcome. Your sign-in is ready."))
+        if email_is_on():
+            # They can ask for it again under Accounts and sign-in.
+            with suppress(Refusal):
+                send_link(request, person, Wanted(person.email, was=person.email))
+                words = _("Open the link that we sent to %(email)s.")
+                messages.info(request, words % {"email": person.email})
         return reverse("portal:home", args=[access.account_id])
 
     return form_page(
@@ -109,11 +117,7 @@ def reset(request: Visit) -> HttpResponse:
 
     def act(data: dict[str, Any]) -> None:
         count_try(request, "reset", data["email"])
-        try:
-            site = request.build_absolute_uri("/").rstrip("/")
-            send(send_reset_link, data["email"], site, get_language())
-        except QueueDown:
-            raise Refusal(_("We cannot send email just now. Try again in a few minutes.")) from None
+        mail.send_or_refuse(send_reset_link, data["email"], mail.site_of(request), get_language())
         messages.success(request, _("If that email has a sign-in, a link is on its way to it."))
 
     return form_page(
@@ -132,14 +136,34 @@ def choose_password(request: Visit, sign_in_id: int, token: str) -> HttpResponse
     person: Any = SignIn.objects.filter(id=sign_in_id, is_active=True).first()
     if not operations.RESET_TOKENS.check_token(person, token):
         return render(request, "portal/signin/link_used.html", status=404)
+    form: Any = (
+        forms.NewPasswordForm(posted(request))
+        if person.is_confirmed
+        else forms.ProvenPasswordForm(posted(request), by_code="code" in request.GET)
+    )
 
     def act(data: dict[str, Any]) -> None:
-        operations.set_password(sign_in=person, **data)
+        if person.is_confirmed:
+            operations.set_password(sign_in=person, **data)
+        else:
+            count_try(request, "proof", data["account_number"])
+            operations.reset_unconfirmed(
+                sign_in=person, password=data["password"], claim=form.claim, today=request.today
+            )
         forgive(request, "sign_in", person.email)
         messages.success(request, _("Your password is changed. Sign in with it."))
 
-    form, title = forms.NewPasswordForm(posted(request)), _("Choose a new password")
-    return form_page(request, form, title=title, submit=_("Save"), back=_back(), act=act)
+    others = _("If your sign-in has other accounts, add them again afterward.")
+    return form_page(
+        request,
+        form,
+        title=_("Choose a new password"),
+        intro="" if person.is_confirmed else others,
+        submit=_("Save"),
+        back=_back(),
+        act=act,
+        template="portal/form_page.html" if person.is_confirmed else "portal/signin/claim.html",
+    )
 
 
 def _reset_by_proof(request: Visit) -> HttpResponse:

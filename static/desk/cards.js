@@ -10,7 +10,7 @@ function takeCard(box) {
     button.disabled = true;
     return;
   }
-  const stripe = Stripe(box.dataset.key);
+  const stripe = Stripe(box.dataset.key, { locale: document.documentElement.lang.slice(0, 2) });
   const card = stripe.elements().create("card", { disableLink: true, style: { base: { fontSize: "16px" } } });
   card.mount(box);
   card.on("change", ({ error }) => (problem.textContent = error?.message ?? ""));

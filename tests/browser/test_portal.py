@@ -10,7 +10,10 @@ from tests.support.budget import household
 from tests.support.office import PASSWORD, Office
 from tests.support.portal import address, billed_twice, furnish, routes, signed_in, url
 
-NOT_PAGES = {"theme", "bill_pdf"}
+# These answer with a file, or only a POST.
+NOT_PAGES = {"theme", "bill_pdf", "language", "sign_out"}
+# The portal hides nothing at either width, so only these rules can give two answers.
+BY_WIDTH = ["color-contrast", "target-size", "scrollable-region-focusable", "link-in-text-block"]
 
 
 @pytest.fixture
@@ -20,7 +23,7 @@ def account(live_server, office):
         yield billed_twice(office)
 
 
-def register_and_pay(page, site, bill, email):
+def register_and_pay(page, site, bill, email, amount):
     page.goto(site)
     page.get_by_role("link", name="Register").click()
     page.get_by_label("Account number").fill("1")
@@ -32,7 +35,7 @@ def register_and_pay(page, site, bill, email):
     page.get_by_role("link", name="See why").click()
     expect(page.get_by_text("You used 38.7 kWh a day, up from 29.")).to_be_visible()
     page.get_by_role("link", name="Make a payment").click()
-    page.get_by_label("Amount").fill("25")
+    page.get_by_label("Amount").fill(amount)
     page.get_by_label("Name on the bank account").fill("Pat Doe")
     page.get_by_label("Routing number").fill(bank.ROUTING)
     for box in page.get_by_label("Bank account number").all():
@@ -71,29 +74,28 @@ def test_a_customer_enrolls_in_budget_billing_with_no_javascript(browser, live_s
 def test_a_customer_registers_understands_a_bill_and_pays_with_no_javascript(
     browser, page, live_server, office, account
 ):
-    for size, viewport in SIZES.items():
+    for amount, (size, viewport) in zip(("25", "26"), SIZES.items(), strict=True):
         with browser.new_context(viewport=viewport, java_script_enabled=False) as context:
-            tab = context.new_page()
-            register_and_pay(tab, live_server.url, office.last_bill(), f"{size}@example.org")
+            tab, email = context.new_page(), f"{size}@example.org"
+            register_and_pay(tab, live_server.url, office.last_bill(), email, amount)
             page.context.add_cookies(context.cookies())
-    assert [payment.amount for payment in Payment.objects.all()] == [25, 25]
+    assert sorted(payment.amount for payment in Payment.objects.all()) == [25, 26]
 
     bank.enroll(account)
     office.load("intervals", intervals.rows("2026-02-17", "2026-02-19", meter="M1"))
     identifiers, usage = furnish(office, account), url("usage", account)
     pages = [address(name, its, identifiers) for name, its, _ in routes() if name not in NOT_PAGES]
     pages += [f"{usage}?by=day", f"{usage}?by=interval", url("home", 0)]
-    problems, is_loaded = [], False
+    page.goto(live_server.url + url("more", account))
+    page.evaluate(AXE_SCRIPT)
+    problems, sizes = [], list(SIZES)
     for path in pages:
-        # A route that answers only a POST, or with a file, has no page to check.
-        answer = page.request.head(live_server.url + path)
-        if answer.status == 405 or "html" not in answer.headers["content-type"]:
-            continue
-        if not (is_loaded and page.evaluate(SWAP_IN, path)):
+        if not page.evaluate(SWAP_IN, path):
             page.goto(live_server.url + path)
             page.evaluate(AXE_SCRIPT)
-            is_loaded = True
-        for size, viewport in SIZES.items():
-            page.set_viewport_size(viewport)
-            problems += [(path, size, each) for each in page.evaluate(FIND_PROBLEMS, WCAG)]
+        # Each page starts at the width that the last one ended with.
+        problems += [(path, sizes[0], each) for each in page.evaluate(FIND_PROBLEMS, WCAG)]
+        sizes.reverse()
+        page.set_viewport_size(SIZES[sizes[0]])
+        problems += [(path, sizes[0], each) for each in page.evaluate(FIND_PROBLEMS, BY_WIDTH)]
     assert problems == []

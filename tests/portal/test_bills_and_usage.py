@@ -84,6 +84,20 @@ def test_an_account_that_changes_hands_hides_the_earlier_holders_bills(office):
     assert downloaded(client, account, "csv").delivered.values.tolist() == [12 * 10**8]
 
 
+def test_days_on_which_the_clocks_change_are_charted_and_downloaded_whole(db):
+    office = Office(start_date="2025-01-01")
+    account = office.customer()
+    days = {("2025-03-09", "2025-03-10"): 23, ("2025-11-02", "2025-11-03"): 25}
+    rows = [row for day in days for row in intervals.rows(*day, meter="M1")]
+    assert office.load("intervals", rows).rejected == []
+    client = signed_in(account)
+    for (on, _), hours in days.items():
+        assert [c.kwh for c in chart(client, account, by="interval", on=on).columns] == [1] * hours
+    starts = [at.timestamp() for day in days for at in intervals.starts(*day)]
+    for kind in ("csv", "green-button"):
+        assert downloaded(client, account, kind).delivered.starts.tolist() == starts
+
+
 def test_charts_show_peak_hours_exports_last_year_and_gaps(db):
     office = Office("maquoketa-valley", rate="101", cycle="1", start_date="2024-12-01")
     account = office.customer()

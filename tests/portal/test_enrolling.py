@@ -4,10 +4,10 @@ from django.core import mail
 from accounts.notifications.preferences import preferences_of
 from collections_app.models import Agreement
 from scripts import catalogs
-from tests.support import prepay
+from tests.support import bank, prepay
 from tests.support.collections import owe
 from tests.support.office import Office
-from tests.support.portal import billed_twice, signed_in, submit_form, url
+from tests.support.portal import billed_twice, link_in, signed_in, submit_form, url
 
 
 def test_budget_billing_shows_what_is_not_met_and_refuses(office, clock):
@@ -37,12 +37,25 @@ def test_an_agreement_is_made_once_and_only_within_the_rules(db, clock):
     assert account.services.get().terms.latest("start_date").green_blocks == 4
 
 
+def test_someone_keeping_an_agreement_is_asked_only_for_its_next_payment(office, clock):
+    account = office.customer()
+    owe(account, "600", due="2026-02-10")
+    client, days = signed_in(account), {"first_date": "2026-03-01", "second_date": "2026-03-08"}
+    assert "is past due" in client.get(url("home", account)).text
+    submit_form(client, url("agreement", account), agreed="on", **days)
+    page = client.get(url("home", account)).text
+    assert ("Pay $300.00</a>" in page, "is past due" in page) == (True, False)
+
+
 def test_contact_details_paperless_and_alerts_are_changed(office, clock, settings):
     settings.METERBOOK_SENDS_EMAIL = True
     account = office.customer(email="old@example.org")
     client, address = signed_in(account), {"city": "Polson", "state": "MT", "zip": "59860"}
     submit_form(client, url("contact", account), email="new@example.org", name="Thief", **address)
-    (notice,) = mail.outbox
+    assert preferences_of(account).email == "old@example.org"
+    assert mail.outbox[0].to == ["new@example.org"]
+    client.post(link_in(mail.outbox[0]))
+    notice = mail.outbox[-1]
     assert (notice.to, "new@" in notice.body) == (["old@example.org"], False)
     submit_form(client, url("paperless", account))
     submit_form(client, url("contact", account), expect=200, email="")
@@ -71,7 +84,10 @@ def test_a_prepay_customer_sees_a_balance_in_place_of_a_bill(office):
     account = prepay.on_prepay(office)
     prepay.live("2026-06-17", "30")
     with time_machine.travel("2026-06-17 19:00 +0000"):
-        page = signed_in(account).get(url("home", account)).text
+        client = signed_in(account)
+        page = client.get(url("home", account)).text
+        bank.set_up()
+        assert "Your prepay balance" in client.get(url("pay", account)).text
     assert "Your prepay balance" in page
     assert "days left" in page
     assert "You are in credit" not in page

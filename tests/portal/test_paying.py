@@ -1,18 +1,24 @@
 import re
 from datetime import date
 from decimal import Decimal
+from types import SimpleNamespace
 from uuid import uuid4
 
 import pytest
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
+from django.utils import translation
 
+from accounts.credit.queries import marks
 from accounts.ledger.queries import owing
 from accounts.restrictions.operations import impose
+from billing.bank.answers import return_debit
 from billing.cards.demo_gateway import demo_token
+from billing.dishonor.operations import return_payment
 from billing.models import Payment
 from core.models import Installation
+from portal.paying import guests, ways
 from tests.support import bank
 from tests.support.collections import owe
 from tests.support.portal import billed_twice, signed_in, url
@@ -61,6 +67,21 @@ def test_home_says_what_is_owed_by_when_and_what_follows(customer):
     steps = ("A late charge is added", "+$15.00", "a final notice", "may be turned off")
     places = [page.index(step) for step in steps]
     assert places == sorted(places)
+    # Someone who is not late is shown the first of them, and can open the rest.
+    assert '<details class="card-footer">' in page
+
+
+def test_home_tells_of_a_returned_payment_and_of_an_ended_service(customer, office):
+    account = customer.account
+    owe(account, "80.00", due="2026-03-10")
+    customer.post(f"{url('pay', account)}?by=bank", paying("80.00", **CHECK))
+    return_payment(payment=Payment.objects.get(), reason="Not enough funds", today=TODAY)
+    assert "$80.00 of it must be paid again by" in customer.get(url("home", account)).text
+    office.pay("1", "200.00", TODAY)
+    account.services.update(end_date=date(2026, 2, 1))
+    page = customer.get(url("home", account)).text
+    assert ("has ended" in page, "is yours" in page) == (True, True)
+    assert not re.search("next bill|paid again|Make a payment", page)
 
 
 def test_home_takes_the_same_queries_however_long_the_history(office):
@@ -75,7 +96,7 @@ def test_home_takes_the_same_queries_however_long_the_history(office):
         for each in range(1, 6):
             owe(account, "10.00", due=f"2026-03-0{each}")
             office.pay("1", "1.00", "2026-02-21")
-    assert counts[0] == counts[1] <= 60
+    assert counts[0] == counts[1] <= 64
 
 
 @pytest.mark.parametrize(("way", "details"), [("bank", CHECK), ("card", card("good"))])
@@ -86,6 +107,10 @@ def test_a_form_sent_twice_pays_once(customer, office, way, details):
     assert first == second == url("receipt", customer.account, Payment.objects.get())
     assert owing(customer.account.id, today=TODAY).balance == Decimal("30.00")
     assert office.problems() == []
+    assert "$50.00 was already made today" in customer.post(path, paying(**details)).text
+    assert Payment.objects.count() == 1
+    customer.post(path, paying(**details, is_another="on"))
+    assert Payment.objects.count() == 2
 
 
 def test_mistakes_are_caught_before_any_money_moves(customer):
@@ -141,3 +166,43 @@ def test_a_guests_card_pays_and_shows_nothing_of_the_account(office):
     page = as_guest("71", "card", card("good"))
     assert "It is paid" in page
     assert not re.search("Customer 71|Main St|123.45|73.45", page)
+
+
+def test_a_strangers_returned_check_is_not_held_against_the_customer_or_repeated(office):
+    account = office.customer("71")
+    owe(account, "80.00", due="2026-03-10")
+    first = as_guest("71", "bank", CHECK)
+    return_debit(debit=Payment.objects.get().debit, code="R01", today=TODAY)
+    dishonor = account.dishonors.get()
+    assert (dishonor.fee, dishonor.restriction) == (None, None)
+    assert not dishonor.parts.get().may_disconnect
+    assert not marks([account.id], since=date(2026, 1, 1), today=TODAY).get(account.id)
+    assert "is off the account" in dishonor.notice.summary
+    assert as_guest("71", "bank", CHECK) == first
+    assert owing(account.id, today=TODAY).balance == Decimal(80)
+
+
+def test_a_guest_who_goes_back_is_asked_before_paying_again(office, client):
+    office.customer("71")
+    path, given = f"{url('guest')}?by=bank", {"account_number": 71, "account_number_again": 71}
+    form = paying(**given, **CHECK)
+    assert [client.post(path, form).status_code for _ in "12"] == [302, 302]
+    assert "already made today" in client.post(path, paying(**given, **CHECK)).text
+    assert Payment.objects.count() == 1
+
+
+@pytest.mark.parametrize(("way", "details"), [("bank", CHECK), ("card", card("declined"))])
+def test_a_guests_answer_is_held_to_one_beat(office, settings, monkeypatch, way, details):
+    office.customer("71")
+    settings.METERBOOK_GUEST_ANSWER_SECONDS, waits = 4, []
+    watch = SimpleNamespace(monotonic=iter([0, 1.5, 10, 10.25]).__next__, sleep=waits.append)
+    monkeypatch.setattr(guests, "time", watch)
+    assert as_guest("71", way, details) == as_guest("73", way, details)
+    assert waits == [2.5, 3.75]
+
+
+def test_a_gateways_reason_is_in_spanish_or_left_out():
+    reasons = ("Your card has insufficient funds.", "Your card does not support this.")
+    with translation.override("es"):
+        said = [ways.why_not_charged(SimpleNamespace(reason=each)) for each in reasons]
+    assert said == ["Su tarjeta no tiene fondos suficientes.", ""]

@@ -10,13 +10,15 @@ from accounts.contracts.models import Application, Stop
 from accounts.models import Complaint, ServiceOrder
 from billing.models import Read
 from collections_app.models import Protection
+from core.models import User
 from portal.models import PortalRequest
 from portal.requests import queries
+from portal.requests.operations import answer
 from portal.requests.rules import Kind, file_type
 from tests.support import work_orders
 from tests.support.collections import against, local
 from tests.support.disconnecting import ready_to_cut
-from tests.support.portal import billed_twice, send_request, signed_in, submit_form, url
+from tests.support.portal import send_request, signed_in, submit_form, url
 
 MAILING = {"mailing_address": "7 Elm St", "city": "Polson", "state": "MT", "zip": "59860"}
 
@@ -43,7 +45,10 @@ def staff(office, clock):
 
 @pytest.fixture
 def account(office, clock):
-    return billed_twice(office)
+    account = office.customer("1", start_date="2026-01-16", start_read="900")
+    office.read("M1", "2026-02-16", kwh="2100", kw="4")
+    office.bill("2026-02-20")
+    return account
 
 
 @pytest.mark.parametrize(
@@ -107,6 +112,7 @@ def test_a_move_is_carried_into_an_application_and_a_stop(account, staff):
     submit_form(staff, desk("carry", sent))
     moved = Application.objects.get()
     assert (moved.moving_from, str(moved.wanted_date)) == (account, "2026-03-02")
+    assert staff.get(reverse("service:location", args=[moved.id])).context["text"] == "7 Elm St"
     assert list(queries.queue()) == [sent]
     submit_form(staff, desk("carry", sent))
     assert str(Stop.objects.get().order.wanted_date) == "2026-03-04"
@@ -123,6 +129,26 @@ def test_a_newcomer_asks_to_start_follows_it_and_is_throttled(staff):
     assert Application.objects.get().account.customer.name == "Ana Ruiz"
     assert "begun your application" in visitor.get(page.url).text
     assert [send(visitor, "newcomer", **asked).status_code for _ in "234"] == [302, 302, 200]
+
+
+def test_staff_hear_of_an_outage_once_and_each_asker_of_their_answer(
+    customer, office, clock, settings, mailoutbox, django_capture_on_commit_callbacks
+):
+    settings.METERBOOK_SENDS_EMAIL = True
+    for role in ("engineer", "cashier"):
+        User.objects.filter(id=office.staff(role).id).update(email=f"{role}@example.org")
+    asked = {"name": "Ana", "address": "7 Elm St", "start_date": "2026-03-02", **MAILING}
+    with django_capture_on_commit_callbacks(execute=True):
+        for place in ("The barn", "The house"):
+            send(customer, "trouble", customer.account, kind="outage", place=place)
+        send(Client(HTTP_ACCEPT_LANGUAGE="es"), "newcomer", email="ana@example.org", **asked)
+        for sent in list(PortalRequest.objects.order_by("id"))[1:] * 2:
+            answer(sent=sent, reply="Our own words", today=sent.received_date)
+    alert, own, newcomers = mailoutbox
+    assert (alert.to, "The barn" in alert.body) == (["engineer@example.org"], True)
+    assert (own.to, "Our own words" in own.body) == ([customer.sign_in.email], False)
+    assert (newcomers.to, "Our own words" in newcomers.body) == (["ana@example.org"], True)
+    assert newcomers.subject == "Respondimos a su solicitud"
 
 
 def test_a_first_read_waits_for_staff_and_the_next_does_not(account, staff):

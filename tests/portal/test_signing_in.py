@@ -1,6 +1,5 @@
-import re
 import time
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
@@ -10,10 +9,11 @@ from django.urls import reverse
 from accounts.identity.authorizing import authorize
 from accounts.notices.models import Notice
 from core.staff.queries import staff
+from portal.access.operations import give_code
 from portal.colors import palette
 from portal.models import Access, SignIn
 from tests.support.office import PASSWORD
-from tests.support.portal import billed_twice, sign_in_for, signed_in, url
+from tests.support.portal import link_in, sign_in_for, signed_in, url
 
 pytestmark = pytest.mark.usefixtures("clock")
 NEW = "another long password"
@@ -21,7 +21,9 @@ NEW = "another long password"
 
 @pytest.fixture
 def proof(office):
-    billed_twice(office)
+    office.customer("1", start_date="2026-01-16")
+    office.read("M1", "2026-02-16", kwh="1200", kw="4")
+    office.bill("2026-02-20")
     amount = office.last_bill().amount_due
     return {"account_number": "1", "bill_date": "2026-02-20", "amount": f"${amount}"}
 
@@ -112,12 +114,54 @@ def test_a_reset_link_works_once_and_ends_every_session(customer, client, settin
     for email in (customer.sign_in.email, "no@example.org"):
         assert "on its way" in client.post(url("reset"), {"email": email}, follow=True).text
     (message,) = mailoutbox
-    link = re.search(r"http://testserver(\S+)", message.body)[1]
+    link = link_in(message)
     assert set(errors(client.post(link, {"password": "short"}))) == {"password"}
     assert client.post(link, {"password": NEW}).status_code == 302
     assert client.get(link).status_code == 404
     assert customer.get(url("profile")).status_code == 302
     assert sign_in(customer.sign_in.email, NEW)[1].url == "/"
+
+
+def test_an_email_is_confirmed_or_changed_only_by_its_link_and_its_sign_in(
+    client, proof, office, settings, mailoutbox
+):
+    settings.METERBOOK_SENDS_EMAIL = True
+    register(client, proof)
+    pat, link = SignIn.objects.all(), link_in(mailoutbox[-1])
+    assert Client().post(link).url.startswith(url("sign_in"))
+    assert "another sign-in" in signed_in(office.customer("2")).post(link).text
+    assert not pat.get(email="pat@example.org").is_confirmed
+    client.post(link)
+    client.post(url("email"), {"email": "New@example.org", "current": PASSWORD})
+    assert pat.get(email="pat@example.org").is_confirmed
+    assert mailoutbox[-1].to == ["new@example.org"]
+    client.post(link_in(mailoutbox[-1]))
+    assert "another sign-in" in client.post(link).text
+    assert pat.get(email="new@example.org").is_confirmed
+
+
+def test_a_mistyped_email_lets_its_owner_have_the_address_but_not_the_account(
+    client, proof, office, settings, mailoutbox
+):
+    settings.METERBOOK_SENDS_EMAIL = True
+    mistaken = sign_in_for(office.customer("2"), email="pat@example.org")
+    SignIn.objects.update(is_confirmed=False)
+    client.post(url("reset"), {"email": mistaken.email})
+    link = link_in(mailoutbox[-1])
+    assert "account_number" in errors(client.post(link, {"password": NEW}))
+    assert client.post(link, {"password": NEW, **proof}).status_code == 302
+    page = sign_in(mistaken.email, NEW)[0].get(url("profile")).text
+    assert ("1 Main St" in page, "2 Main St" in page) == (True, False)
+
+
+def test_someone_elses_code_does_not_reset_the_customers_password(customer, client):
+    account, today = customer.account, customer.account.customer.since_date
+    named = {"capacity": "landlord", "name": "Lee Owner", "by": None}
+    landlord = authorize(customer=account.customer, today=today, **named)
+    _, code = give_code(account=account, authorization=landlord, today=date(2026, 2, 25))
+    given = {"account_number": "1", "code": code, "email": customer.sign_in.email, "password": NEW}
+    assert "email" in errors(client.post(url("reset") + "?code", given))
+    assert customer.get(url("home", account)).status_code == 200
 
 
 def test_without_email_a_bill_resets_the_password_for_that_account_alone(client, proof, office):
@@ -161,6 +205,10 @@ def test_the_language_switch_changes_the_portal_and_not_the_desk(office, client)
     client.post(url("language"), {"language": "es", "next": "/"})
     assert '<html lang="es">' in client.get("/").text
     assert "This field is required" in client.post("/desk/sign-in/", {}).text
+    assert "Ir a la página" in client.get("/nowhere/").text
+    assert "There is no such page" in client.get("/desk/nowhere/").text
+    expired = Client(enforce_csrf_checks=True).post("/", headers={"Accept-Language": "es"})
+    assert "Ese formulario venció" in expired.text
 
 
 @pytest.mark.parametrize(

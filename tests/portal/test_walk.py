@@ -5,7 +5,6 @@ import re
 import pytest
 from django.db import connection
 from django.test import Client
-from django.test.utils import CaptureQueriesContext
 
 from accounts.identity.authorizing import authorize
 from tests.support import bank
@@ -28,11 +27,14 @@ def victim(office, clock):
 
 
 def gets_nothing(client, path, status):
-    with CaptureQueriesContext(connection) as queries:
+    writes = []
+
+    def watch(execute, sql, *rest):
+        writes.extend(re.findall(r'(?:INSERT INTO|UPDATE|DELETE FROM) "(?!django_)\w+', sql))
+        return execute(sql, *rest)
+
+    with connection.execute_wrapper(watch):
         answers = [client.get(path), client.post(path, {"amount": "5", "reason": "Mine"})]
-    writes = [
-        q for q in queries if re.search(r'(INSERT INTO|UPDATE|DELETE FROM) "(?!django_)', q["sql"])
-    ]
     assert [(a.status_code, "Victim" in a.text) for a in answers] == [(status, False)] * 2, path
     assert writes == [], path
 
@@ -74,17 +76,12 @@ def test_another_customers_identifiers_give_nothing(office, victim):
     assert "text/html" in thief.get(url("download", mine), asked)["Content-Type"]
 
 
-@pytest.mark.parametrize(
-    ("capacity", "more"),
-    [
-        ("usage_release", ""),
-        ("landlord", "bills bill bill_pdf payments receipt pay rates"),
-    ],
-)
-def test_an_authorized_person_reaches_only_what_the_authorization_allows(
-    office, victim, capacity, more
-):
-    account, identifiers = victim
+def test_an_authorized_person_reaches_only_what_the_authorization_allows(victim):
+    reaches_only(*victim, "usage_release", "")
+    reaches_only(*victim, "landlord", "bills bill bill_pdf payments receipt pay rates")
+
+
+def reaches_only(account, identifiers, capacity, more):
     person = authorize(
         customer=account.customer,
         capacity=capacity,

@@ -1,5 +1,6 @@
 """Customers of the portal, for tests."""
 
+import re
 from importlib import import_module
 from uuid import uuid4
 
@@ -22,6 +23,7 @@ def url(name, *arguments):
 
 def sign_in_for(*accounts, email=None, authorization=None):
     sign_in = SignIn(email=email or f"customer{SignIn.objects.count()}@example.org")
+    sign_in.is_confirmed = True
     sign_in.set_password(PASSWORD)
     sign_in.save()
     for account in accounts:
@@ -44,6 +46,10 @@ def signed_in(*accounts, **details):
     sessions.remember(session, client.sign_in)
     session.save()
     return client
+
+
+def link_in(message):
+    return re.search(r"http://testserver(\S+)", message.body)[1]
 
 
 def send_request(account, kind, **what):

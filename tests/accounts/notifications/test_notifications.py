@@ -137,10 +137,7 @@ def test_a_paperless_bill_is_emailed_once_and_a_refused_one_prints(office, mailb
     assert gone.notification_consents.latest("id").how == "bounce"
 
 
-@pytest.mark.parametrize("returned", ["message/rfc822", "text/rfc822-headers"])
-def test_a_later_bounce_prints_that_bill_and_the_next(
-    office, mailbox, deliver, no_pdf, client, returned
-):
+def test_a_later_bounce_prints_that_bill_and_the_next(office, mailbox, deliver, no_pdf, client):
     (ann, _), run = billed(office, "ann@example.org", "", paperless=True)
     deliver()
     start_printing(run=run)
@@ -150,7 +147,7 @@ def test_a_later_bounce_prints_that_bill_and_the_next(
             feedback.record_report(content=wrong, today=DAY)
     assert (to_print(run), home_panel()) == ([], {"runs": []})
     client.force_login(office.staff("representative"))
-    for _ in range(2):
+    for returned in ("message/rfc822", "text/rfc822-headers"):
         file = SimpleUploadedFile("bounce.eml", report(sent, returned=returned))
         assert (
             client.post(reverse("notifications:upload_bounce"), {"file": file}).status_code == 302
