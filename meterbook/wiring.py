@@ -16,7 +16,7 @@ from billing.bills.rules import BILL_MESSAGES
 from billing.cards.rules import CARDS
 from billing.corrections.rules import CORRECTIONS
 from billing.dishonor.rules import DISHONORED_PAYMENTS
-from billing.meter_tests.rules import METER_TESTS
+from billing.meter_tests.rules import METER_TESTS, ROUTINE_TESTS
 from billing.metering.checks import READ_CHECKS
 from billing.metering.estimates import ESTIMATES
 from billing.metering.intervals.rules import SUPPLIER_PEAK
@@ -33,11 +33,12 @@ from billing.riders.worksheets import WORKSHEETS
 from billing.runs.cycles import CYCLES
 from billing.seasons.rules import SEASONS
 from billing.summaries.rules import SUMMARY_BILLING
-from billing.terms.rules import RATE_CHANGES
+from billing.terms.rules import CLOSED_FIXTURES, RATE_CHANGES
 from collections_app.agreements.rules import AGREEMENTS
 from collections_app.closed.rules import CLOSED_ACCOUNTS
 from collections_app.disconnection.rules import RECONNECTION
 from collections_app.ladder.policy import CHANGED_DUE_DATES, COLLECTIONS
+from collections_app.ladder.policy import SECTIONS as LADDER_SECTIONS
 from collections_app.lists.rules import DISCONNECTION
 from collections_app.protections.rules import PROTECTIONS
 from collections_app.weather.rules import WEATHER
@@ -64,6 +65,7 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     BILL_MESSAGES,
     CORRECTIONS,
     METER_TESTS,
+    ROUTINE_TESTS,
     NOTICES,
     NOTIFICATIONS,
     TRANSLATIONS,
@@ -89,9 +91,11 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     LOCKBOX,
     SUMMARY_BILLING,
     RATE_CHANGES,
+    CLOSED_FIXTURES,
     WORKSHEETS,
     COLLECTIONS,
     CHANGED_DUE_DATES,
+    *LADDER_SECTIONS,
     PROTECTIONS,
     AGREEMENTS,
     CLOSED_ACCOUNTS,
@@ -264,6 +268,7 @@ PROVIDERS: dict[str, list[str]] = {
     "account holders": ["accounts.customers.key_holders.holder_of"],
     "autopay tenders": ["billing.bank.authorizing.TENDER", "billing.cards.recurring.TENDER"],
     "audit checks": ["meterbook.audit.CHECKS"],
+    "bill late charges": ["collections_app.ladder.gross.late_charges"],
     "bill files": ["billing.notifications.paperless.bill_file"],
     "card refunders": ["billing.cards.refunds.REFUNDER"],
     "collection holds": [

@@ -5,6 +5,7 @@ from datetime import date
 
 from accounts.customers.locks import locked
 from accounts.deposits import queries, releasing, rules
+from accounts.deposits.holding import held_to_the_end
 from accounts.deposits.interest import pay_waiting_interest
 from accounts.deposits.models import DepositAlternative
 from accounts.deposits.operations import credit_draft
@@ -68,7 +69,8 @@ def _review(account_ids: Sequence[int], policy: DepositPolicy, night: Night) -> 
             return rules.has_earned_release(release, records[account_id], since)
 
         letters = []
-        for id, lots in queries.holdings(account_ids).items():
+        releasable = set(account_ids) - held_to_the_end(account_ids, today=day)
+        for id, lots in queries.holdings(releasable).items():
             if earned := [lot for lot in lots if lot.amount > 0 and has_earned(id, lot.since_date)]:
                 letters.append(_credit(id, earned, policy, release, night))
         credited = len(letters)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from accounts.customers.locks import locked
 from accounts.customers.models import Account
 from accounts.deposits import queries
+from accounts.deposits.holding import policy_for
 from accounts.deposits.models import DepositAlternative, DepositRequirement
 from accounts.deposits.rules import DEPOSITS, DepositPolicy
 from accounts.fees.inputs import MAX_REASON, given_amount, given_reason
@@ -59,11 +60,12 @@ def require_deposit(
         )
         if with_notice:
             due = today + timedelta(days=policy.days_to_comply)
+            own = policy_for(account.id, today=today)
             requirement.notice = send(
                 account=account,
                 kind=_NOTICE,
                 key=requirement.subject,
-                context={"requirement": requirement, "due": due, "policy": policy},
+                context={"requirement": requirement, "due": due, "policy": own},
                 clause=requirement.source,
                 summary=f"Pay {dollars(amount)} within {policy.days_to_comply} days of mailing.",
                 today=today,

@@ -82,6 +82,12 @@ class DepositPolicy(Dated):
         return (self.release and self.release.source) or self.citation
 
 
+class HeldDeposits(Dated):
+    """An account on one of these rates earns no release: its deposit waits for the final bill."""
+
+    rates: Annotated[frozenset[str], Field(min_length=1)]
+
+
 class InterestRate(Dated):
     # A year's simple interest.
     percent: Annotated[Decimal, Field(ge=0, le=30, decimal_places=4)]
@@ -100,7 +106,10 @@ DEPOSITS: Section[DepositPolicy] = Section(
 DEPOSIT_INTEREST = Section(
     "deposit_interest", InterestRate, noun="deposit interest rate", is_price=True, required=False
 )
-SECTIONS: tuple[Section[Any], ...] = (DEPOSITS, DEPOSIT_INTEREST)
+HELD_DEPOSITS = Section(
+    "held_deposits", HeldDeposits, noun="rule for held deposits", required=False
+)
+SECTIONS: tuple[Section[Any], ...] = (DEPOSITS, DEPOSIT_INTEREST, HELD_DEPOSITS)
 
 
 @dataclass(frozen=True, slots=True)

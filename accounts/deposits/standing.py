@@ -8,6 +8,7 @@ from decimal import Decimal
 from accounts.credit.rules import Mark
 from accounts.customers.models import Account
 from accounts.deposits import queries, rules
+from accounts.deposits.holding import held_to_the_end
 from accounts.deposits.rules import DEPOSITS
 from accounts.journal.timeline import Step
 from core.installation import current_rulebook
@@ -39,6 +40,8 @@ def standing(account: Account, *, today: date) -> Standing:
     release = policy.release if policy else None
     record = queries.payment_records([account.id], release, today=today)[account.id]
     lots, holdings = queries.held(account.id), []
+    if lots and held_to_the_end([account.id], today=today):
+        release = None
     for lot in lots:
         pays_interest = policy and policy.pays_interest
         earned = rules.interest(rulebook, lot, today) if pays_interest else (ZERO, "")

@@ -57,6 +57,8 @@ class OrderKind:
     # Given the order and the day, under the account's lock. It changes nothing, since the field
     # page also asks it before the work starts.
     guard: Callable[[ServiceOrder, date], None] | None = None
+    # What the field page says before the work, without stopping it. Empty for nothing.
+    caution: Callable[[ServiceOrder, date], str] | None = None
     complete: Callable[[Completion], None] | None = None
 
 

@@ -83,6 +83,9 @@ class BillSerializer(Record):
     address = serializers.ListField(source="copy.address", child=serializers.CharField())
     cycle = serializers.CharField(source="copy.cycle")
     balance_forward = Money()
+    gross_amount = Money(
+        source="copy.gross_amount", allow_null=True, help_text="If paid late, where bills show it."
+    )
     cancelled = serializers.SerializerMethodField()
     replaced_by = serializers.IntegerField(source="replacement.id", allow_null=True)
     correction = serializers.IntegerField(
@@ -103,6 +106,7 @@ class BillSerializer(Record):
             *("previous_balance", "payments", "adjustments", "balance_forward", "charges"),
             *("deferred", "deferrals"),
             *("new_balance", "amount_due", "activity", "warnings", "messages", "periods"),
+            "gross_amount",
         ]
 
     def get_cancelled(self, bill: Bill) -> bool:

@@ -47,6 +47,8 @@ class BillCopy(TypedDict):
     # Warnings need the customer's attention; messages are for their information.
     warnings: list[str]
     messages: list[str]
+    # The amount due with its late charge, where the rulebook has bills show it.
+    gross_amount: NotRequired[str]
     # Absent for English. The text above is English either way, and is translated as it prints.
     language: NotRequired[str]
     # The rulebook's translations of that text, as they were when the bill was issued.

@@ -13,7 +13,7 @@ from billing.bills.copies import BillCopy, UtilityCopy
 from billing.bills.languages import phrases_used
 from billing.bills.models import Bill, BilledPeriod, BillLine
 from billing.bills.pricing import as_text, meter_copy
-from billing.bills.shaping import BILL_SHAPERS, BillDraft, Shaper
+from billing.bills.shaping import BILL_SHAPERS, LATE_CHARGES, BillDraft, Posted, Shaper
 from billing.metering.registers import peak_demand
 from core.db import copy_in, id_array, reserve_ids
 from core.events import operations as events
@@ -62,6 +62,11 @@ def issue_bills(
     entry_ids = ledger.post_all(entries, by=by)
     utility = utility_copy(rulebook, bill_date)
     messages = rulebook.find(rules.BILL_MESSAGES, bill_date)
+    posted = [
+        Posted(id, entry_id, draft.due_date, standings[id].balance_forward, entry.balance_change)
+        for id, entry_id, entry, draft in zip(account_ids, entry_ids, entries, drafts, strict=True)
+    ]
+    late_charges = [ask(rulebook, bill_date, posted) for ask in LATE_CHARGES.all()]
     bills = []
     for bill_id, entry_id, entry, draft in zip(bill_ids, entry_ids, entries, drafts, strict=True):
         standing = standings[draft.account_id]
@@ -95,6 +100,8 @@ def issue_bills(
             "warnings": [*draft.warnings],
             "messages": [*draft.messages, *(messages.everyone if messages else ())],
         }
+        if late := sum(charges.get(draft.account_id, ZERO) for charges in late_charges):
+            copy["gross_amount"] = str(new_balance + late)
         if standing.balance_forward > 0 and messages and messages.balance_forward:
             copy["warnings"].append(messages.balance_forward)
         # Between a correction's bills, the balance is not yet what the customer is left with.

@@ -1,6 +1,6 @@
 """How programs and policies have their say on a bill before it is issued."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -61,3 +61,20 @@ BILL_SHAPERS: Slot[Shaper] = Slot("bill shapers")
 # A corrected bill starts with the deferrals and entries of the one it replaces, so that only the
 # difference is asked for. These may amend them.
 REBILL_SHAPERS: Slot[Shaper] = Slot("rebill shapers")
+
+
+@dataclass(frozen=True, slots=True)
+class Posted:
+    """A bill whose entry is in the ledger."""
+
+    account_id: int
+    entry_id: int
+    due_date: date
+    balance_forward: Decimal
+    added: Decimal
+
+
+# Given the rulebook, the bill date and the bills: by account, what paying late would add.
+LATE_CHARGES: Slot[Callable[[Rulebook, date, Sequence[Posted]], Mapping[int, Decimal]]] = Slot(
+    "bill late charges"
+)

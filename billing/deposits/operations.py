@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from accounts.customers.locks import locked
 from accounts.deposits import queries
+from accounts.deposits.holding import policy_for
 from accounts.deposits.models import DepositRequirement
-from accounts.deposits.rules import DEPOSITS
 from accounts.ledger import operations as ledger
 from accounts.ledger.rules import Book, Draft, EntryKind, Leg
 from accounts.notices.operations import hand_over
@@ -16,7 +16,6 @@ from billing.payments.models import Payment
 from billing.payments.operations import take_payment
 from core.errors import Refusal
 from core.events.operations import Fact, publish
-from core.installation import current_rulebook
 from core.models import Event, User
 from core.money import ZERO, dollars
 
@@ -64,7 +63,7 @@ def receive_deposit(
                 "payment": payment,
                 "outstanding": queries.outstanding(requirement),
                 "held": queries.total(queries.held(requirement.account_id)),
-                "policy": current_rulebook().find(DEPOSITS, today),
+                "policy": policy_for(requirement.account_id, today=today),
             },
             clause=requirement.source,
             summary=f"{dollars(payment.amount)} received as a deposit.",

@@ -32,6 +32,15 @@ class Grounds(Value):
     months: Months
 
 
+class RoutineTests(Dated):
+    days_after_removal: Days
+
+
+ROUTINE_TESTS = Section(
+    "routine_meter_tests", RoutineTests, noun="rule for routine meter tests", required=False
+)
+
+
 class MeterTests(Dated):
     energy_limit_percent: Percent
     demand_limit_percent: Percent

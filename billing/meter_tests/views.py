@@ -14,6 +14,7 @@ from billing.corrections.operations import CorrectionResult
 from billing.corrections.pages import previewing_page, tabs
 from billing.meter_tests import adjusting, forms, grounds, operations, queries, rules
 from billing.meter_tests.models import MeterTest, MeterTestShare
+from billing.meter_tests.routine import due_for_testing
 from billing.metering.models import Meter
 from core import clock
 from core.installation import current_rulebook
@@ -33,6 +34,7 @@ def queue(request: StaffRequest) -> HttpResponse:
     context = {
         "links": tabs("meter_tests:queue"),
         "waiting": queries.queue(),
+        "removed": due_for_testing(clock.today()),
         "claims": queries.open_claims(clock.today()),
         "page": paged(request, closed),
     }

@@ -22,14 +22,14 @@ from accounts.identity.duplicates import find_duplicates
 from accounts.identity.operations import record_identity
 from accounts.identity.rules import CustomerKind, Signer, one_line
 from accounts.orders.operations import check_timing
-from accounts.services.models import DeliveryPoint, Location
+from accounts.services.models import DeliveryPoint, Location, ServiceTerms
 from billing.moves import screening
 from billing.moves.progress import require_stages
 from billing.rating import rules as rating
 from billing.rating.facts import Terms
 from billing.rating.schema import RATES
 from billing.runs.cycles import CYCLES
-from billing.terms.rules import check_figures
+from billing.terms.rules import check_figures, check_new_fixtures
 from core.db import take_turn
 from core.errors import Conflict, Refusal
 from core.events.operations import operation
@@ -228,6 +228,10 @@ def choose_rate(
             taxed = replace(terms, jurisdictions=current.point.location.jurisdictions)
             rating.check_eligible(rulebook, rate, taxed, day)
             check_figures(rulebook.get(RATES, day, rate), terms, Terms())
+            if fixtures:
+                there = ServiceTerms.objects.filter(service__point=current.point)
+                last = there.order_by("start_date", "id").last()
+                check_new_fixtures(rulebook, day, fixtures, last.fixtures if last else {})
         except Refusal as refusal:
             raise Refusal(str(refusal), field=refusal.field or "rate") from None
         has_meter = current.point.installations.filter(end_date=None).exists()

@@ -7,7 +7,9 @@ from accounts.contracts import rules
 from accounts.contracts.models import Application, Stop
 from accounts.contracts.queries import last_service_at
 from accounts.customers.locks import locked
+from accounts.deposits.queries import unpaid_requirements
 from accounts.fees.operations import charge_fee
+from accounts.ledger.queries import owing
 from accounts.orders.kinds import Completion, NoLongerNeeded, OrderKind
 from accounts.orders.models import ServiceOrder
 from accounts.orders.operations import cancel_order, obstacle
@@ -171,8 +173,21 @@ def _resume(done: Completion) -> None:
         )
 
 
+def _unpaid_caution(order: ServiceOrder, today: date) -> str:
+    has_unpaid_deposit = unpaid_requirements().filter(account=order.account_id).exists()
+    if not (has_unpaid_deposit or owing(order.account_id, today=today).past_due):
+        return ""
+    return (
+        "This account has a past-due bill or an unpaid deposit, so this order is only for safety "
+        "or tampering. Otherwise leave the power on: that disconnection needs its notice and "
+        "protections, and is ordered from the disconnect list."
+    )
+
+
 def _shut_off(done: Completion) -> None:
     assert done.order.service
+    if done.report.outcome == _Reason.OTHER and (why := _unpaid_caution(done.order, done.today)):
+        raise Refusal(why, field="outcome")
     switch_off(
         service=done.order.service,
         reason=_Reason(done.report.outcome),
@@ -217,6 +232,7 @@ SHUT_OFF = OrderKind(
     label="Turn the power off",
     outcomes={r.value: str(r.label) for r in (_Reason.SAFETY, _Reason.TAMPERING, _Reason.OTHER)},
     by_hand=True,
+    caution=_unpaid_caution,
     complete=_shut_off,
 )
 TURN_ON = OrderKind(

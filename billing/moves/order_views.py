@@ -185,7 +185,7 @@ def _report_form(order: ServiceOrder, data: Any) -> forms.ReportForm:
 
 def _page(request: StaffRequest, order: ServiceOrder, form: forms.ReportForm) -> HttpResponse:
     today = clock.today()
-    there = installed(order.point_id, today)
+    there, caution = installed(order.point_id, today), kind_of(order.kind).caution
     context = {
         "order": order,
         "form": form,
@@ -194,6 +194,7 @@ def _page(request: StaffRequest, order: ServiceOrder, form: forms.ReportForm) ->
         "last_read": last_read(there, today) if there else None,
         "shutoff": order.point.shutoffs.filter(end_date=None).first(),
         "obstacle": operations.obstacle(order=order, today=today) if order.is_open else "",
+        "caution": caution(order, today) if caution and order.is_open else "",
         "outcome": kind_of(order.kind).outcomes.get(order.outcome, ""),
         "visits": order.failed_visits.select_related("made_by").order_by("id"),
         "fees": order.account.entries.filter(subject=f"order:{order.id}").order_by("id"),

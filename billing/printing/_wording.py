@@ -41,6 +41,10 @@ def bill_wording(bill: Bill) -> _Words:
     figure = dollars(-bill.new_balance if in_credit else bill.amount_due)
     services = [_service(period) for period in bill.periods.all()]
     summary = list(_summary(bill))
+    gross = None if reversal else copy.get("gross_amount")
+    after_total = [("Gross amount, if paid late", dollars(Decimal(gross)))] if gross else []
+    # With a row to spare, since a translated heading above it may wrap.
+    rows = len(summary) + 2 * len(after_total)
     held = [Decimal(plan["balance"]) for plan in copy["deferrals"]]
     return {
         **copy,
@@ -57,7 +61,8 @@ def bill_wording(bill: Bill) -> _Words:
         "figure": figure,
         "amount_due": dollars(bill.amount_due),
         "summary": summary,
-        "overhang_points": max(len(summary) - _SUMMARY_ROWS, 0) * _SUMMARY_ROW_POINTS,
+        "after_total": after_total,
+        "overhang_points": max(rows - _SUMMARY_ROWS, 0) * _SUMMARY_ROW_POINTS,
         "new_balance": signed(bill.new_balance),
         "activity": [
             (_day(item["date"]), item["memo"], dollars(Decimal(item["amount"])))

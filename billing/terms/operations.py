@@ -65,6 +65,8 @@ def change_terms(
         to_correct = queries.billed_from(service, start_date, new.end_date)
         _check_rate(rulebook, service, new, terms, current)
         rules.check_figures(rulebook.get(RATES, start_date, rate), terms, before)
+        if not reason:
+            rules.check_new_fixtures(rulebook, start_date, terms.fixtures, before.fixtures)
         _check_who(by, terms, before)
         if rate != current.rate and not reason:
             _check_switch(rulebook, rows, start_date, is_backdated=bool(to_correct))

@@ -1,6 +1,6 @@
 """Which changes to a service's rate and options are allowed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Annotated
@@ -12,6 +12,7 @@ from billing.rating.facts import Terms
 from billing.rating.schema import Rate
 from core.errors import Refusal
 from core.periods import add_months, spoken
+from core.rulebook.book import Rulebook
 from core.rulebook.schema import Dated, Section
 
 MAX_COUNT = 100_000
@@ -27,6 +28,30 @@ class RateChanges(Dated):
 
 
 RATE_CHANGES = Section("rate_changes", RateChanges, noun="rate change policy", required=False)
+
+
+class ClosedFixtures(Dated):
+    """Still billed where they stand, but no longer installed."""
+
+    fixtures: Annotated[frozenset[str], Field(min_length=1)]
+
+
+CLOSED_FIXTURES = Section(
+    "closed_fixtures", ClosedFixtures, noun="list of closed fixtures", required=False
+)
+
+
+def check_new_fixtures(
+    rulebook: Rulebook, day: date, wanted: Mapping[str, int], standing: Mapping[str, int]
+) -> None:
+    if closed := rulebook.find(CLOSED_FIXTURES, day):
+        for code in sorted(closed.fixtures):
+            if wanted.get(code, 0) > standing.get(code, 0):
+                raise Refusal(
+                    f"The fixture {code} is no longer installed ({closed.citation}). Those in "
+                    "place may stay; choose another kind for a new light.",
+                    field="fixtures",
+                )
 
 
 def why_a_reason_is_needed(

@@ -13,7 +13,9 @@ from billing.metering.remote.switching import switch_at
 from billing.moves.kinds import SHUT_OFF
 from collections_app.disconnection import rules
 from collections_app.disconnection.models import Cut
+from collections_app.ladder.back_bills import moved_in_as_of
 from collections_app.ladder.cases import Case, Hold, Stops
+from collections_app.ladder.policy import MOVED_DEBTS
 from collections_app.ladder.queries import gather
 from collections_app.protections.queries import must_restore
 from core.db import in_force
@@ -99,10 +101,16 @@ def quote(
         lines.append(Line("Arranged", -(owed + fee_total), working, hold.clause))
     elif paid := min(ahead, owed + fee_total):
         lines.append(Line("Already paid toward this", -paid))
+    # As of the cut, since money paid for the fee lands on the moved debt until the fee is charged.
+    moved = moved_in_as_of(rulebook, case, entry_id=cuts[0].last_entry, today=today)
+    if moved := min(moved, sum((line.amount for line in lines), ZERO)):
+        clause = rulebook.get(MOVED_DEBTS, today).citation
+        lines.append(Line("Moved from another account, and not needed first", -moved, "", clause))
+    cut_for = {debt.deposit_id for debt in case.standing if debt.is_listed and not debt.holds}
     excused = [deposit_key(cut) for cut in cuts] if hold and policy.deposit == "usual" else []
     for asked in unpaid_requirements().filter(account=account_id).exclude(key__in=excused):
         # One that was asked for by letter has its own time to be paid.
-        if not asked.days_to_comply:
+        if not asked.days_to_comply or asked.id in cut_for:
             lines.append(Line("Deposit", outstanding(asked), asked.reason, asked.source))
     return Quote(
         cuts=cuts,

@@ -73,8 +73,12 @@ class Debt:
     was_protected: bool = False
     listing_id: int | None = None
     is_listed: bool = False
-    # It is unpaid only because of a back bill that the rules excuse.
+    # It is unpaid only because of a back bill or a moved debt that the rules excuse.
     is_excused: bool = False
+    # The deposit that it asks for, in place of charges.
+    deposit_id: int | None = None
+    # On this debt alone.
+    holds: tuple[Hold, ...] = ()
 
 
 @dataclass(slots=True, kw_only=True)
@@ -94,6 +98,8 @@ class Case:
     is_listed: bool = False
     # What is owed for excused back bills.
     excused: Decimal = ZERO
+    # And for excused debts that were moved in.
+    moved_in: Decimal = ZERO
 
     @property
     def unpaid(self) -> list[Debt]:
@@ -114,6 +120,6 @@ class Case:
     def holds_on(self, debt: Debt, step: Stops, day: date) -> list[Hold]:
         return [
             hold
-            for hold in self.holds
+            for hold in (*self.holds, *debt.holds)
             if hold.stops <= step and debt.due_date <= hold.debts_due_by and day < hold.end_date
         ]

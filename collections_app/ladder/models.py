@@ -100,6 +100,12 @@ class Ladder(models.Model):
         ]
         triggers = undeletable()
 
+    @property
+    def deposit_id(self) -> int | None:
+        """The ladder of an unpaid deposit is keyed by the requirement's subject."""
+        kind, _, id = self.key.partition(":")
+        return int(id) if kind == "deposit" else None
+
 
 class DueDay(models.Model):
     """The day of the month that an account's bills fall due, in place of its cycle's."""

@@ -1,13 +1,14 @@
-"""The rulebook's `collections` and `changed_due_dates` sections."""
+"""The rulebook's `collections` section, and the small ones that qualify it."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from accounts.fees.rules import FEES, Money
+from collections_app.protections.rules import Season
 from core.calendars import Calendar
 from core.money import ZERO, dollars, plain, to_cents
 from core.rulebook.book import Rulebook
@@ -109,3 +110,32 @@ class ChangedDueDates(Dated):
 CHANGED_DUE_DATES = Section(
     "changed_due_dates", ChangedDueDates, noun="rule for changing a due date", required=False
 )
+
+
+class MovedDebts(Dated):
+    """Which debts, once transferred to an account, never lead to its disconnection."""
+
+    from_another_customer: bool = False
+    from_another_class: bool = False
+
+
+class UnpaidDeposits(Dated):
+    # What the disconnect notice gives, after the time to pay the deposit has run.
+    notice_days: _Days
+    # No account of these revenue classes is cut for a deposit in this season.
+    spared_season: Season | None = None
+    spared_classes: frozenset[str] = frozenset({"residential"})
+
+
+class ArrearsLimit(Dated):
+    rates: Annotated[frozenset[str], Field(min_length=1)]
+    months: Annotated[int, Field(ge=1, le=12)]
+
+
+MOVED_DEBTS = Section("moved_debts", MovedDebts, noun="rule for moved debts", required=False)
+UNPAID_DEPOSITS = Section(
+    "unpaid_deposits", UnpaidDeposits, noun="rule for unpaid deposits", required=False
+)
+ARREARS_LIMIT = Section("arrears_limit", ArrearsLimit, noun="limit on arrears", required=False)
+GROSS_AMOUNTS = Section("gross_amounts", Dated, noun="rule for gross amounts", required=False)
+SECTIONS: tuple[Section[Any], ...] = (MOVED_DEBTS, UNPAID_DEPOSITS, ARREARS_LIMIT, GROSS_AMOUNTS)

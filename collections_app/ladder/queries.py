@@ -19,10 +19,11 @@ from billing.dishonor.models import DishonorPart
 from billing.dishonor.queries import left_to_redeem
 from billing.runs.cycles import CYCLES, occasion
 from collections_app.ladder import rules
-from collections_app.ladder.back_bills import excuse_back_bills
+from collections_app.ladder.back_bills import excuse_debts
 from collections_app.ladder.cases import Asked, Case, Debt, Hold, Origin
+from collections_app.ladder.deposits import measure_deposits
 from collections_app.ladder.models import Demand, Ladder
-from collections_app.ladder.policy import COLLECTIONS, Wait
+from collections_app.ladder.policy import Wait
 from collections_app.lists.models import Listing
 from collections_app.protections.queries import covers
 from core.calendars import CALENDAR
@@ -85,8 +86,8 @@ def gather(
     for account_id, listing_id in listings.values_list("account", "id"):
         cases[account_id].listing_id, cases[account_id].is_listed = listing_id, True
     _add_debts(rulebook, cases, ladders, today)
-    if (policy := rulebook.find(COLLECTIONS, today)) and policy.back_bills_excused_by:
-        excuse_back_bills(cases, today=today)
+    measure_deposits(rulebook, cases, today=today)
+    excuse_debts(rulebook, cases, today=today)
     for account_id, found in covers(rulebook, account_ids, since=since or today).items():
         cases[account_id].covers = found
     off = Shutoff.objects.filter(in_force(today), point=OuterRef("point"))
@@ -160,6 +161,7 @@ def _add_debts(
             was_protected=row.was_protected,
             listing_id=row.listing_id,
             is_listed=case.is_listed and row.listing_id == case.listing_id,
+            deposit_id=row.deposit_id,
         )
         if row.dishonored_id:
             debt.unpaid = debt.to_clear = lacking[row.dishonored_id]

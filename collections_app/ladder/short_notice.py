@@ -1,21 +1,24 @@
-"""The two debts that may be listed without climbing the whole ladder."""
+"""The debts that may be listed without climbing the whole ladder."""
 
 from collections.abc import Collection
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from accounts.customers.locks import locked
 from accounts.customers.models import Account
+from accounts.deposits.models import DepositRequirement
+from accounts.deposits.queries import comply_by, outstanding
 from accounts.ledger.queries import owing
 from accounts.notices.models import Notice
 from billing.dishonor.models import DishonorPart
 from billing.dishonor.queries import overdue
 from collections_app.ladder import rules
 from collections_app.ladder.cases import Origin
+from collections_app.ladder.deposits import season_holds
 from collections_app.ladder.letters import demand_payment
 from collections_app.ladder.models import Demand, Ladder
 from collections_app.ladder.operations import clear_listing, list_if_ready
-from collections_app.ladder.policy import COLLECTIONS, Wait
+from collections_app.ladder.policy import COLLECTIONS, UNPAID_DEPOSITS, Policy, Wait
 from collections_app.lists.releasing import release_usual
 from core.errors import Conflict, Refusal
 from core.installation import current_rulebook
@@ -55,18 +58,34 @@ def list_on_short_notice(
             return _start(row, _demand(account.id, notice, amount, pay_by_date), today)
         if pay_by_date <= today:
             raise Refusal("A new notice must give at least a day to pay.", field="pay_by_date")
-        action = rules.Action(
-            step=rules.Step.FINAL_NOTICE,
-            account_id=account.id,
-            label="Disconnect notice",
-            clause=clause,
-            amount=amount,
-            pay_by_date=pay_by_date,
+        return _start(row, _final_notice(policy, row, amount, pay_by_date, today), today)
+
+
+def give_deposit_notice(*, requirement: DepositRequirement, today: date) -> Ladder:
+    """Send the disconnect notice for an overdue deposit, once. The listing follows by itself."""
+    rulebook, account_id = current_rulebook(), requirement.account_id
+    if (rule := rulebook.find(UNPAID_DEPOSITS, today)) is None:
+        raise Refusal("The rulebook allows no disconnection for an unpaid deposit.")
+    with locked(account_id):
+        if earlier := Ladder.objects.valid().filter(key=requirement.subject).first():
+            return earlier
+        if not (amount := outstanding(requirement)):
+            raise Conflict("This deposit has been paid, or is no longer asked for.")
+        if (last_day := comply_by(requirement)) is None:
+            raise Refusal("No letter asking for this deposit has gone out.")
+        if today <= last_day:
+            raise Refusal(f"The customer has through {spoken(last_day)} to pay this deposit.")
+        if hold := season_holds(rulebook, [account_id], today).get(account_id):
+            raise Refusal(f"{hold.reason.rstrip('.')} ({hold.clause}). Send the notice then.")
+        row = Ladder(
+            key=requirement.subject,
+            account_id=account_id,
+            reason=f"The deposit asked for on {spoken(requirement.required_date)}",
+            source=rule.citation,
+            charge_ids=[],
         )
-        wait, context = Wait(days=(pay_by_date - today).days), {"policy": policy, "ladders": [row]}
-        return _start(
-            row, demand_payment([(action, row.key, wait, context)], today=today)[0], today
-        )
+        policy, pay_by = rulebook.get(COLLECTIONS, today), today + timedelta(days=rule.notice_days)
+        return _start(row, _final_notice(policy, row, amount, pay_by, today), today)
 
 
 def list_dishonored(*, part: DishonorPart, today: date) -> Ladder:
@@ -100,6 +119,21 @@ def withdraw_short_notice(*, account: Account, key: str, reason: str, today: dat
         rows = Ladder.objects.valid().filter(account=account, key=f"short:{key}")
         if rows.update(void_date=today, void_reason=reason[:300]):
             clear_listing(account_id=account.id, today=today)
+
+
+def _final_notice(
+    policy: Policy, row: Ladder, amount: Decimal, pay_by_date: date, today: date
+) -> Demand:
+    action = rules.Action(
+        step=rules.Step.FINAL_NOTICE,
+        account_id=row.account_id,
+        label="Disconnect notice",
+        clause=row.source,
+        amount=amount,
+        pay_by_date=pay_by_date,
+    )
+    wait, context = Wait(days=(pay_by_date - today).days), {"policy": policy, "ladders": [row]}
+    return demand_payment([(action, row.key, wait, context)], today=today)[0]
 
 
 def _demand(account_id: int, notice: Notice, amount: Decimal, pay_by_date: date) -> Demand:

@@ -10,8 +10,9 @@ from accounts.customers.models import Account
 from accounts.customers.views import account_link, find_account
 from accounts.fees.forms import reason_field
 from collections_app.ladder import outlook
+from collections_app.ladder.arrears import over_the_limit
 from collections_app.ladder.due_days import change_due_day
-from collections_app.ladder.policy import CHANGED_DUE_DATES, COLLECTIONS
+from collections_app.ladder.policy import ARREARS_LIMIT, CHANGED_DUE_DATES, COLLECTIONS
 from collections_app.lists import clearance
 from collections_app.lists.models import Household
 from collections_app.lists.queries import landlords
@@ -54,6 +55,9 @@ def overview(request: StaffRequest) -> HttpResponse:
         "page": page,
         "rows": [(accounts[id], *rest) for id, *rest in page],
     }
+    if limit := current_rulebook().find(ARREARS_LIMIT, now.date()):
+        oldest_due = {id: due for id, _, _, due in found.behind}
+        context |= {"limit": limit, "over_limit": over_the_limit(limit, oldest_due, now.date())}
     return render(request, "collections/overview.html", context)
 
 

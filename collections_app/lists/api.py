@@ -6,9 +6,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.customers.models import Account
+from accounts.deposits.models import DepositRequirement
 from billing.dishonor.models import DishonorPart
 from collections_app.ladder.api import LadderSerializer
-from collections_app.ladder.short_notice import list_dishonored
+from collections_app.ladder.short_notice import give_deposit_notice, list_dishonored
 from collections_app.lists import operations
 from collections_app.lists.clearance import survey
 from collections_app.lists.models import Contact, Household, Listing
@@ -65,6 +66,10 @@ class DishonorToList(Input):
     part = fields.reference(DishonorPart, help_text="A returned payment's part on one account.")
 
 
+class DepositToList(Input):
+    requirement = fields.reference(DepositRequirement, help_text="A deposit that is overdue.")
+
+
 class Listings(Resource):
     """Stays on the disconnect list, past and present."""
 
@@ -75,7 +80,7 @@ class Listings(Resource):
     office_wide = Permission.VIEW_MONEY_LISTS
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
-        **dict.fromkeys(("contacts", "dishonored"), Permission.WORK_COLLECTIONS),
+        **dict.fromkeys(("contacts", "dishonored", "deposit"), Permission.WORK_COLLECTIONS),
         "release": Permission.RELEASE_LISTS,
     }
     filters = {**by_account(), **by_day("listed_date"), "open": by_flag(Q(cleared_date=None))}
@@ -101,6 +106,13 @@ class Listings(Resource):
     def dishonored(self, request: Request) -> Response:
         """List an account for a returned payment that was not made good in time."""
         ladder = list_dishonored(**self.parsed(DishonorToList), today=self.today)
+        return Response(LadderSerializer(ladder).data)
+
+    @extend_schema(request=DepositToList, responses=LadderSerializer)
+    @action(detail=False, methods=["post"])
+    def deposit(self, request: Request) -> Response:
+        """Send the disconnect notice for an overdue deposit. It is listed if that runs out."""
+        ladder = give_deposit_notice(**self.parsed(DepositToList), today=self.today)
         return Response(LadderSerializer(ladder).data)
 
 

@@ -10,5 +10,10 @@ urlpatterns = [
     path("collections/list/<int:listing_id>/contact/", views.contact, name="contact"),
     path("collections/list/<int:listing_id>/door-notice/", views.door_notice, name="door_notice"),
     path("collections/list/returned/<int:part_id>/", views.list_returned, name="list_returned"),
+    path(
+        "collections/list/deposits/<int:requirement_id>/",
+        views.deposit_notice,
+        name="deposit_notice",
+    ),
     path("accounts/<int:account_id>/collections/household/", views.household, name="household"),
 ]

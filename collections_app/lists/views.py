@@ -7,10 +7,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from accounts.customers.views import account_link, find_account
+from accounts.deposits.models import DepositRequirement
 from accounts.fees.forms import KeyedForm, reason_field
 from billing.dishonor.models import DishonorPart
+from collections_app.ladder.deposits import overdue_deposits
 from collections_app.ladder.policy import COLLECTIONS
-from collections_app.ladder.short_notice import list_dishonored
+from collections_app.ladder.short_notice import give_deposit_notice, list_dishonored
 from collections_app.lists import operations, queries, releasing
 from collections_app.lists.models import Household, Listing
 from collections_app.lists.rules import CONTACT_LABELS, DISCONNECTION
@@ -60,6 +62,7 @@ def disconnect_list(request: StaffRequest) -> HttpResponse:
         "lines": lines(list(page), at=now),
         "unreleased": queries.awaiting_release(),
         "returned": queries.listable_dishonors(now.date()),
+        "deposits": overdue_deposits(current_rulebook(), now.date()),
     }
     return render(request, "collections/list.html", context)
 
@@ -159,6 +162,30 @@ def list_returned(request: StaffRequest, part_id: int) -> HttpResponse:
             f"{spoken(part.redeem_date)} ({part.dishonor.source}). The list's fees apply."
         ),
         submit="List it",
+        back=office_link(_LIST),
+        act=act,
+        danger=True,
+    )
+
+
+@requires(Permission.WORK_COLLECTIONS)
+def deposit_notice(request: StaffRequest, requirement_id: int) -> HttpResponse:
+    requirement = get_object_or_404(DepositRequirement, id=requirement_id)
+
+    def act(data: dict[str, Any]) -> None:
+        ladder = give_deposit_notice(requirement=requirement, today=clock.today())
+        messages.success(request, f"The notice gives through {spoken(ladder.due_date)} to pay.")
+
+    return form_page(
+        request,
+        forms.Form(posted(request)),
+        title=f"Send account {requirement.account} a disconnect notice",
+        intro=(
+            f"A deposit of {dollars(requirement.amount)} was asked for on "
+            f"{spoken(requirement.required_date)}. If it is still unpaid when this notice runs "
+            "out, the account is listed, and every rule for a disconnection applies."
+        ),
+        submit="Send the notice",
         back=office_link(_LIST),
         act=act,
         danger=True,

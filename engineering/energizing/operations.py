@@ -10,7 +10,7 @@ from billing.rating.facts import CannotRate, Terms
 from billing.rating.rules import rate_codes
 from billing.rating.schema import RATES
 from billing.runs.cycles import CYCLES
-from billing.terms.rules import check_figures
+from billing.terms.rules import check_figures, check_new_fixtures
 from core.errors import Refusal
 from core.events.operations import Fact, publish
 from core.installation import current_rulebook
@@ -142,6 +142,7 @@ def _open(order: WorkOrder, day: date, is_owner: bool, today: date, by: User | N
     assert order.location
     order.rate, terms = _known_rate(order.rate), Terms(phase=order.phase, fixtures=order.fixtures)
     check_figures(current_rulebook().get(RATES, day, order.rate), terms, Terms())
+    check_new_fixtures(current_rulebook(), day, order.fixtures, {})
     try:
         return open_new_service(
             account=order.account,

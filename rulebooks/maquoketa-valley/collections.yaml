@@ -118,3 +118,23 @@ protections:
       label: Special circumstances
       evidence: What you know, and how
       days: 14
+
+moved_debts:
+  - effective: 2016-09-01
+    source: Electric Tariff 6.2(3), 6.2(4)
+    assumed: >-
+      A class of service is a revenue class. Any debt taken on for another member is treated as a
+      guarantor's.
+    from_another_customer: true
+    from_another_class: true
+
+unpaid_deposits:
+  - effective: 2016-09-01
+    source: Electric Tariff 3.36, 6.2(7)
+    assumed: The 12 days' notice follows the 12 days that the member has to pay the deposit.
+    notice_days: 12
+    spared_season: {first: 11-01, last: 04-01}
+    spared_classes: [residential]
+
+gross_amounts:
+  - {effective: 2016-09-01, source: Electric Tariff 11.1}

@@ -18,3 +18,6 @@ meter_tests:
     grounds:
       source: Electric Tariff 13.4
       months: 6
+
+routine_meter_tests:
+  - {effective: 2016-09-01, source: Electric Tariff 13.1, days_after_removal: 180}

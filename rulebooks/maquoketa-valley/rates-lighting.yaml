@@ -52,3 +52,14 @@ rates:
             flood-hps-250-metered: {label: Metered 250 W HPS flood light, price: 8.90}
         - *pca
         - *green
+
+closed_fixtures:
+  - effective: 2017-05-01
+    source: Electric Tariff 28.10, 28.20
+    fixtures: [
+      cobra-hps-70, cobra-hps-100, cobra-hps-250, cobra-hps-400, cobra-mv-175,
+      decorative-hps-70, decorative-hps-100,
+      security-hps-100, security-hps-250, flood-hps-100, flood-hps-250,
+      security-hps-100-metered, security-hps-250-metered,
+      flood-hps-100-metered, flood-hps-250-metered,
+    ]

@@ -103,3 +103,10 @@ protections:
       label: Special circumstances
       evidence: What you know, and how
       days: 14
+
+arrears_limit:
+  - effective: 2026-01-18
+    source: Operations Manual 3.2d
+    assumed: Large General Services are the three large rates, as for deposits.
+    rates: [large-general, large-commercial, nlsl]
+    months: 1

@@ -31,3 +31,8 @@ deposits:
       assumed: >-
         A bill paid before its late fee is current, and so are the months of usage history brought
         from an earlier system.
+
+held_deposits:
+  - effective: 2026-01-18
+    source: Operations Manual, Appendix B
+    rates: [contract]

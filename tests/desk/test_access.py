@@ -134,7 +134,7 @@ ALLOWED = (
         agreements:change agreements:deny agreements:end agreements:make agreements:review
         closed:export closed:reinstate closed:remittance collections:due_day cuts:disconnect
         cuts:reconnect cuts:report_off cuts:withdraw lists:contact lists:door_notice lists:household
-        lists:list_returned protections:end protections:protect weather:enter
+        lists:deposit_notice lists:list_returned protections:end protections:protect weather:enter
     """),
     # Put an account on prepay, and take it off
     ({REPRESENTATIVE, CLERK}, """
@@ -318,8 +318,8 @@ def test_each_role_opens_its_own_pages_and_is_offered_no_others(office, client):
         (ENGINEER, "Home, Accounts, Service, Engineering, Corrections, Meters, Rulebook"),
         (
             REPRESENTATIVE,
-            "Home, Accounts, Service, Engineering, Collections, Complaints, Letters, Counter, "
-            "Fees and refunds, Bank, Corrections, Meters, Rulebook",
+            "Home, Accounts, Requests, Service, Engineering, Collections, Programs, Complaints, "
+            "Letters, Counter, Fees and refunds, Bank, Corrections, Meters, Rulebook",
         ),
     ],
 )

@@ -8,10 +8,11 @@ from accounts.deposits.interest import set_interest_rate
 from accounts.deposits.jobs import REVIEW_DEPOSITS
 from accounts.deposits.requiring import accept_alternative, require_deposit
 from accounts.deposits.rules import Lot
+from accounts.deposits.standing import standing
 from accounts.ledger import operations as ledger
 from accounts.ledger.queries import owing
 from accounts.ledger.rules import Book, Draft, EntryKind, transfer
-from accounts.models import Account, Entry, Notice, Refund, Service
+from accounts.models import Account, Entry, Notice, Refund, Service, ServiceTerms
 from accounts.refunds.operations import cancel_refund, request_refund
 from billing.deposits.operations import receive_deposit
 from billing.payments.operations import void_payment
@@ -208,3 +209,16 @@ def test_the_audit_finds_a_stray_posting(office, book, said):
     legs = transfer(D(5), debit=book, credit=Book.RECEIVABLE)
     ledger.post(Draft("stray", EntryKind.ADJUSTMENT, office.customer().id, DAY, "Stray", legs))
     assert [said in problem for problem in office.problems()] == [True]
+
+
+def test_a_contract_rates_deposit_is_held_however_well_it_pays(office):
+    usual, large = office.customer(deposit="500"), office.customer("2", deposit="9000")
+    ServiceTerms.objects.filter(service__account=large).update(rate="contract")
+    for account in (usual, large):
+        pay_bills(office, account, range(1, 13))
+    night(today := date(2026, 12, 25))
+    assert credited() == [(today, 500)]
+    assert standing(large, today=today).holdings[0].outlook == "It is held until the final bill."
+    details = {"amount": D(100), "reason": "More load", "key": "k", "with_notice": True}
+    letter = require_deposit(account=large, today=today, **details).notice
+    assert "When you leave" in letter.body
