@@ -1,6 +1,6 @@
 """Lets the parts of one page ask the same question, and the database answer it once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextvars import ContextVar
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
@@ -35,9 +35,14 @@ def shared(query: Callable[_P, _T]) -> Callable[_P, _T]:
     def ask(*args: _P.args, **kwargs: _P.kwargs) -> _T:
         if (answers := _answers.get()) is None:
             return query(*args, **kwargs)
-        key = (query, args, frozenset(kwargs.items()))
+        key = (query, tuple(map(_hashable, args)), frozenset(kwargs.items()))
         if key not in answers:
             answers[key] = query(*args, **kwargs)
         return cast("_T", answers[key])
 
     return ask
+
+
+def _hashable(argument: Any) -> Hashable:
+    """Many queries take a list or a set of ids."""
+    return argument if isinstance(argument, Hashable) else tuple(argument)

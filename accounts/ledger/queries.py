@@ -31,13 +31,13 @@ def owings(
     booked_through: date | None = None,
 ) -> dict[int, Owing]:
     """In one query. `as_of` leaves out entries dated later, and `booked_through` booked later."""
-    movements = _movements(tuple(account_ids), as_of, booked_through)
+    movements = _movements(account_ids, as_of, booked_through)
     return {id: allocate(movements[id], today=today) for id in account_ids}
 
 
 @shared
 def _movements(
-    account_ids: tuple[int, ...], as_of: date | None, booked_through: date | None
+    account_ids: Collection[int], as_of: date | None, booked_through: date | None
 ) -> dict[int, list[Movement]]:
     entries = Entry.objects.filter(account__in=account_ids, entry_date__lte=as_of or date.max)
     if booked_through:
@@ -51,11 +51,19 @@ def _movements(
     return movements
 
 
+@shared
 def deferred(account_ids: Collection[int]) -> dict[tuple[int, str], Decimal]:
     """What is owed but not yet asked for, by account and plan."""
     postings = Posting.objects.filter(entry__account__in=account_ids, book=Book.DEFERRED)
     sums = postings.values_list("entry__account", "detail").annotate(Sum("amount"))
     return {(account_id, plan): amount for account_id, plan, amount in sums if amount}
+
+
+def deposit_of() -> Coalesce:
+    """An annotation on accounts: the deposit that is held."""
+    postings = Posting.objects.filter(entry__account=OuterRef("pk"), book=Book.DEPOSITS)
+    totals = postings.values("entry__account").annotate(held=-Sum("amount"))
+    return Coalesce(Subquery(totals.values("held")), Value(ZERO))
 
 
 def deposit_held(account_id: int) -> Decimal:

@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.db.models import Prefetch, QuerySet
 
 from accounts.customers.models import Account
 from accounts.fees.forms import KeyedForm, reason_field
@@ -12,8 +13,8 @@ from accounts.orders.operations import MAX_TEXT
 from accounts.orders.queries import workers
 from accounts.services.models import Service
 from billing.metering.forms import register_field
+from billing.metering.models import MeterInstallation
 from billing.metering.registers import CUMULATIVE, REGISTERS
-from billing.terms.queries import history
 from core.web.forms import DayField, MoneyField, NumberField, text_box
 
 
@@ -21,10 +22,18 @@ class VersionedForm(forms.Form):
     version = forms.IntegerField(widget=forms.HiddenInput)
 
 
+def for_labels(services: QuerySet[Service]) -> QuerySet[Service]:
+    """With all that `service_label` reads, however many there are."""
+    meters = Prefetch("point__installations", MeterInstallation.objects.select_related("meter"))
+    return services.select_related("point__location").prefetch_related(meters, "terms")
+
+
 def service_label(service: Service) -> str:
-    meter = service.point.installations.filter(end_date=None).first()
+    installed = (each for each in service.point.installations.all() if each.end_date is None)
+    meter = min(installed, key=lambda each: each.id, default=None)
+    terms = max(service.terms.all(), key=lambda each: (each.start_date, each.id))
     what = f"meter {meter.meter}" if meter else "no meter"
-    return f"{service.point.location}: rate {history(service)[-1].rate}, {what}"
+    return f"{service.point.location}: rate {terms.rate}, {what}"
 
 
 def add_registers(form: forms.Form, prefix: str, names: Collection[str], label: str = "") -> None:
@@ -48,7 +57,7 @@ class RaiseForm(KeyedForm):
         super().__init__(*args)
         fields: dict[str, Any] = self.fields
         fields["kind"].choices = [(k.code, k.label) for k in kinds().values() if k.by_hand]
-        fields["service"].queryset = account.services.order_by("-end_date", "id")
+        fields["service"].queryset = for_labels(account.services.order_by("-end_date", "id"))
         fields["service"].label_from_instance = service_label
 
 

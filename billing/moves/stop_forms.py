@@ -10,7 +10,7 @@ from accounts.customers.models import Account
 from accounts.fees.forms import AccountField, reason_field
 from accounts.services.models import Service
 from billing.moves.application_forms import text, tick
-from billing.moves.order_forms import VersionedForm, add_registers, service_label
+from billing.moves.order_forms import VersionedForm, add_registers, for_labels, service_label
 from core.installation import current_rulebook
 from core.web.forms import DayField
 
@@ -45,7 +45,7 @@ class StopForm(forms.Form):
         policy, term = rules.stopping(book, today), rules.starting(book, today).minimum_term
         fields: dict[str, Any] = self.fields
         running = account.services.filter(end_date=None).exclude(stops__status=Stop.Status.ORDERED)
-        fields["services"].queryset = running.order_by("id")
+        fields["services"].queryset = for_labels(running.order_by("id"))
         fields["services"].label_from_instance = service_label
         fields["asker"].choices = [
             choice

@@ -27,7 +27,7 @@ from billing.moves import stop_forms as forms
 from billing.moves.application_forms import ADDRESS
 from billing.moves.application_views import application_link
 from billing.moves.charges import term_remainder
-from billing.moves.order_forms import registers_of, service_label
+from billing.moves.order_forms import for_labels, registers_of, service_label
 from billing.moves.order_views import office_tabs
 from billing.moves.pages import keeping_input, usual_registers
 from billing.moves.redating import redate_move
@@ -55,7 +55,7 @@ def _stops() -> Any:
 @requires(Permission.VIEW_ACCOUNTS)
 def account_services(request: StaffRequest, account_id: int) -> HttpResponse:
     account, today = find_account(account_id), clock.today()
-    services = account.services.select_related("point__location").order_by("-end_date", "id")
+    services = for_labels(account.services.order_by("-end_date", "id"))
     shutoffs = Shutoff.objects.filter(service__account=account).select_related("point__location")
     context = {
         "account": account,

@@ -7,6 +7,7 @@ from django.db.models import Max
 from accounts.services.models import Service, ServiceTerms
 from billing.bills.models import BilledPeriod
 from billing.runs.terms import rating_terms
+from core.sharing import shared
 
 
 def billed_to(service: Service) -> date:
@@ -15,6 +16,7 @@ def billed_to(service: Service) -> date:
     return max(latest, service.start_date)
 
 
+@shared
 def history(service: Service) -> list[ServiceTerms]:
     """Oldest first."""
     rows = ServiceTerms.objects.filter(service=service).select_related("set_by")

@@ -18,6 +18,7 @@ from collections_app.ladder.models import Ladder
 from collections_app.lists.models import Contact, Household, Listing
 from collections_app.lists.rules import Done, Work
 from core.db import in_force
+from core.sharing import shared
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +44,7 @@ def listable_dishonors(today: date) -> list[Unredeemed]:
     return [each for each in late if each.part.id not in taken]
 
 
+@shared
 def locations(account_ids: Collection[int], *, today: date) -> dict[int, list[Location]]:
     found: dict[int, list[Location]] = {id: [] for id in account_ids}
     services = Service.objects.filter(in_force(today), account__in=account_ids)
@@ -52,6 +54,7 @@ def locations(account_ids: Collection[int], *, today: date) -> dict[int, list[Lo
     return found
 
 
+@shared
 def landlords(account_ids: Collection[int], *, today: date) -> dict[int, list[Landlord]]:
     """Those named on each account, and any other customer who owns one of its locations."""
     found = {

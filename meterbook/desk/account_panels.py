@@ -3,14 +3,15 @@
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Max, Prefetch, prefetch_related_objects
+from django.db.models import Max, OuterRef, Prefetch, Subquery, prefetch_related_objects
 
-from accounts.contracts.queries import standing_of
+from accounts.contracts.queries import Standing, standing
 from accounts.customers.models import Account
 from accounts.ledger import queries as ledger
 from accounts.ledger.models import Entry
 from accounts.services.models import Service, ServiceTerms
 from billing.bills.charts import usage_charts
+from billing.bills.models import Bill
 from billing.bills.rules import address_lines
 from billing.metering.models import MeterInstallation
 from billing.payments.models import Payment
@@ -28,11 +29,11 @@ def headline(*, account: Account, today: date) -> dict[str, Any]:
     payments = Payment.objects.filter(account=account, entry__reversal=None)
     return {
         "owing": owing,
-        "standing": standing_of(account.id),
+        "standing": Standing(_summary(account)["now"]),
         "due_next": sum(
             (c.amount for c in owing.unpaid if c.due_date == owing.next_due_date), ZERO
         ),
-        "deposit": ledger.deposit_held(account.id),
+        "deposit": _summary(account)["deposit"],
         "deferred": [
             (plan, amount)
             for (_, plan), amount in ledger.deferred([account.id]).items()
@@ -90,6 +91,14 @@ def contact(*, account: Account, **_: Any) -> dict[str, Any]:
 
 
 @shared
+def _summary(account: Account) -> dict[str, Any]:
+    bills = Bill.objects.filter(account=OuterRef("pk")).values("account")
+    billed_for = Subquery(bills.annotate(last=Max("run__read_date")).values("last"))
+    facts = {"now": standing(), "deposit": ledger.deposit_of(), "billed_for": billed_for}
+    return dict(Account.objects.values(**facts).get(id=account.id))
+
+
+@shared
 def _services(account: Account) -> list[Service]:
     return list(account.services.select_related("point__location").order_by("-end_date", "id"))
 
@@ -98,7 +107,7 @@ def _services(account: Account) -> list[Service]:
 def next_bill(account: Account, today: date) -> Occasion | None:
     rulebook = current_rulebook()
     is_served = any(s.end_date is None or s.end_date > today for s in _services(account))
-    billed_for = account.bills.aggregate(last=Max("run__read_date"))["last"]
+    billed_for = _summary(account)["billed_for"]
     if not is_served or rulebook.find(CYCLES, today, account.cycle) is None:
         return None
     bill = occasion(rulebook, account.cycle, next_bill_date(rulebook, account.cycle, today))

@@ -147,6 +147,7 @@ OCCASIONAL_GROUPS = ("Rates", "Office")
 
 # Work that is waiting, most pressing first. Each renders nothing when there is none.
 HOME_QUEUES = (
+    Panel("desk/monitoring/troubles.html", monitoring.home_panel, P.VIEW_BILLING, side=True),
     Panel(
         "collections/home.html",
         lists.home_panel,
@@ -226,7 +227,6 @@ HOME_QUEUES = (
         side=True,
         needs=needs.FAILING_WEBHOOKS,
     ),
-    Panel("desk/monitoring/troubles.html", monitoring.home_panel, P.VIEW_BILLING),
     Panel(
         "portal/desk/home.html", requests.home_panel, P.ANSWER_REQUESTS, needs=needs.OPEN_REQUESTS
     ),

@@ -18,10 +18,10 @@ MOST_QUERIES = 32
 # These ask many topics a question or two.
 STEPS = "identity location new_location rate checks deposit contract connect refuse withdraw"
 GATHERING_PAGES = {
-    "desk:account": 52,
-    "collections:account": 52,
+    "desk:home": 33,
+    "desk:account": 33,
+    "collections:account": 46,
     **{f"service:{step}": 40 for step in ("application", *STEPS.split())},
-    **dict.fromkeys(("desk:home", "desk:timeline", "lists:list", "agreements:account"), 36),
 }
 
 

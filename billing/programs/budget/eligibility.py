@@ -154,9 +154,9 @@ def _basics(
         text = _("Sign-up is open in %(months)s.")
         names = ", ".join(str(MONTHS[month]) for month in months)
         yield Condition("season", text % {"months": names}, today.month in months)
-    left = account.budget_plans.filter(
-        ending__in=[BudgetPlan.Ending.LEFT, BudgetPlan.Ending.REMOVED]
-    ).aggregate(last=Max("end_date"))["last"]
+    endings = (BudgetPlan.Ending.LEFT, BudgetPlan.Ending.REMOVED)
+    plans = queries.plans_of(account.id)
+    left = max((p.end_date for p in plans if p.end_date and p.ending in endings), default=None)
     if left and policy.rejoin_after:
         again = policy.may_rejoin(left)
         text = _("The last plan ended on %(left)s, so the next can start from %(again)s.")

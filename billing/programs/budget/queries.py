@@ -18,6 +18,7 @@ from core.installation import current_rulebook
 from core.money import ZERO
 from core.periods import add_months, month_of, months_between
 from core.rulebook.book import Rulebook
+from core.sharing import shared
 
 
 def active_plans() -> QuerySet[BudgetPlan]:
@@ -90,6 +91,12 @@ def standings(plans: Sequence[BudgetPlan], *, today: date) -> list[Standing]:
         may_refund = over is not None and -difference > over
         found.append(Standing(plan, current, coming, starts, difference, may_refund))
     return found
+
+
+@shared
+def plans_of(account_id: int) -> list[BudgetPlan]:
+    """Ended or not, oldest first."""
+    return list(BudgetPlan.objects.filter(account=account_id).order_by("id"))
 
 
 def standing_of(account: Account, *, today: date) -> Standing | None:

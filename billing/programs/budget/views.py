@@ -50,13 +50,14 @@ def home_panel(*, request: StaffRequest, today: date) -> dict[str, Any]:
 def panel(*, request: StaffRequest, account: Account, today: date) -> dict[str, Any]:
     if (policy := current_rulebook().find(BUDGET_BILLING, today)) is None:
         return {}
-    if standing := queries.standing_of(account, today=today):
+    plans = queries.plans_of(account.id)
+    if plans and (standing := queries.standing_of(account, today=today)):
         bills = queries.plan_bills(standing.plan, today=today)
         return {"policy": policy, "standing": standing, "bills": bills}
     return {
         "policy": policy,
         "offer": offer_for(account, today=today),
-        "earlier": account.budget_plans.order_by("-id").first(),
+        "earlier": plans[-1] if plans else None,
     }
 
 

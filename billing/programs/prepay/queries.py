@@ -43,7 +43,7 @@ def prepay_accounts(account_ids: Collection[int], today: date) -> set[int]:
 
 @shared
 def enrollment_of(account_id: int) -> PrepayEnrollment | None:
-    return unended().filter(account=account_id).first()
+    return unended().filter(account=account_id).select_related("account").first()
 
 
 def standing_of(account_id: int) -> Standing | None:
@@ -52,6 +52,7 @@ def standing_of(account_id: int) -> Standing | None:
     return standings([enrollment])[0] if enrollment and enrollment.start_date else None
 
 
+@shared
 def standings(enrollments: Collection[PrepayEnrollment]) -> list[Standing]:
     ids = [each.account_id for each in enrollments]
     left, plans = balances(ids), deferred(ids)
