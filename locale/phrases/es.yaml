@@ -527,11 +527,6 @@ This customer can have prepay service only: Este cliente solo puede tener servic
 This customer cannot start service: Este cliente no puede iniciar el servicio
 Payments cannot be taken here: Aquí no se pueden recibir pagos
 The card was declined: La tarjeta fue rechazada
-Your card was declined: Su tarjeta fue rechazada
-Your card has insufficient funds: Su tarjeta no tiene fondos suficientes
-Your card has expired: Su tarjeta está vencida
-Your card number is incorrect: El número de su tarjeta es incorrecto
-Your card's security code is incorrect: El código de seguridad de su tarjeta es incorrecto
 This card has expired: Esta tarjeta está vencida
 This autopay has stopped: Este pago automático ya se suspendió
 Autopay has not changed: El pago automático no cambió

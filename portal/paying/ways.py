@@ -80,10 +80,16 @@ def paid_today(account: Account, data: dict[str, Any], today: date) -> set[Decim
 
 
 def why_not_charged(charge: CardCharge) -> str:
-    """A gateway gives its reasons in English, and not all of them have a translation."""
-    reason = said(charge.reason)
-    is_understood = reason != charge.reason or get_language() != SPANISH
-    return reason if is_understood else ""
+    """A gateway gives its reasons in English, and in its own words."""
+    if (reason := said(charge.reason)) != charge.reason or get_language() != SPANISH:
+        return reason
+    usual = {
+        "insufficient funds": _("The card has insufficient funds."),
+        "expired": _("The card has expired."),
+        "incorrect": _("One of the card's details is not correct."),
+        "declined": _("The card was declined."),
+    }
+    return next((words for sign, words in usual.items() if sign in reason), "")
 
 
 def doubt() -> str:

@@ -205,4 +205,4 @@ def test_a_gateways_reason_is_in_spanish_or_left_out():
     reasons = ("Your card has insufficient funds.", "Your card does not support this.")
     with translation.override("es"):
         said = [ways.why_not_charged(SimpleNamespace(reason=each)) for each in reasons]
-    assert said == ["Su tarjeta no tiene fondos suficientes.", ""]
+    assert said == ["La tarjeta no tiene fondos suficientes.", ""]
