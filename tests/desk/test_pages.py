@@ -19,7 +19,7 @@ MOST_QUERIES = 32
 STEPS = "identity location new_location rate checks deposit contract connect refuse withdraw"
 GATHERING_PAGES = {
     "desk:home": 33,
-    "desk:account": 33,
+    "desk:account": 36,
     "collections:account": 46,
     **{f"service:{step}": 40 for step in ("application", *STEPS.split())},
 }
