@@ -24,7 +24,7 @@ def account(office):
     return office.customer(name="=Ann Lee")
 
 
-def test_the_timeline_tells_everything_newest_first_in_one_query(
+def test_the_timeline_tells_everything_newest_first_in_two_queries(
     office, account, desk, django_assert_num_queries
 ):
     office.read("M1", "2026-01-16", kwh="1000", kw="0")
@@ -35,7 +35,7 @@ def test_the_timeline_tells_everything_newest_first_in_one_query(
     complain(account, today=date(2026, 1, 23))
     write(office.customer("2"))
     manager = User.objects.get(username="morgan")
-    with django_assert_num_queries(1):
+    with django_assert_num_queries(2):  # Which sources have rows, and then the rows.
         told = timeline.past(account=account, user=manager)[:50]
     assert [(h.day.day, h.source.group, h.item.amount) for h in told] == [
         (25, "Payments", Decimal("-11.10")),
