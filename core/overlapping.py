@@ -14,7 +14,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 _THREADS = 3
-_ITEMS_PER_COLLECTION, _ITEMS_PER_FULL_COLLECTION = 4, 40
+_ITEMS_PER_COLLECTION, _ITEMS_PER_FULL_COLLECTION = 8, 40
 
 
 @contextmanager

@@ -51,7 +51,12 @@ class Entry(models.Model):
         ]
         indexes = [
             # With these, a bill finds what is new without reading the account's whole ledger.
-            models.Index(fields=["account", "id", "entry_date"], name="entry_by_account"),
+            # With the amount, a list of balances reads no page of the table.
+            models.Index(
+                fields=["account", "id", "entry_date"],
+                include=["balance_change"],
+                name="entry_by_account",
+            ),
             models.Index(fields=["entry_date"], name="entry_by_date"),
             models.Index(fields=["books_date"], name="entry_by_books_date"),
         ]

@@ -232,7 +232,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="entry",
-            index=models.Index(fields=["account", "id", "entry_date"], name="entry_by_account"),
+            index=models.Index(
+                fields=["account", "id", "entry_date"],
+                include=("balance_change",),
+                name="entry_by_account",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="application",
