@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 LOCKS = {"run": "requirements.lock", "dev": "requirements-dev.lock"}
+APPS = ("accounts", "billing", "collections_app", "core", "engineering", "meterbook", "portal")
 
 # Each system's packages for each need.
 PACKAGES = {
@@ -81,8 +82,13 @@ def install_python_packages(kind: str) -> None:
         sys.exit("Python could not make .venv. On Debian: sudo apt-get install python3-venv")
     say("Installing Python packages into .venv. This takes a minute or two, once.")
     pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps")
-    if not (succeeds(*pip, "-r", LOCKS[kind]) and succeeds(*pip, "--editable", ROOT)):
+    if not (
+        succeeds(*pip, "--no-compile", "-r", LOCKS[kind]) and succeeds(*pip, "--editable", ROOT)
+    ):
         sys.exit("The Python packages could not be installed; pip's messages are above.")
+    # pip would compile on one core. A file that does not compile is another Python's.
+    libraries = VENV / "lib"
+    succeeds(PYTHON, "-m", "compileall", "-q", "-j", "0", libraries, *APPS, quietly=True)
     for covered in {kind, "run"}:  # The development lock holds the other one.
         (VENV / f"installed-{covered}").write_text(fingerprint(covered))
 

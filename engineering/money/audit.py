@@ -44,7 +44,7 @@ CHECKS = (
     ),
     Check(
         1,
-        "Every estimate is the sum of its lines",
+        "Every estimate's lines add up to its total",
         """
         SELECT format('Estimate %s of work order %s is for %s, but its lines add up to %s.',
                       version, order_id, total, coalesce(sum(amount), 0))

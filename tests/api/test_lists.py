@@ -114,10 +114,13 @@ def test_paging_neither_skips_nor_repeats_while_rows_are_added(api, office, orde
 
 def test_no_value_of_any_parameter_causes_a_server_error(api, lists, settings):
     settings.METERBOOK_API_REQUESTS_PER_MINUTE = 100_000
-    for path, names in lists.items():
+    wrongs, met = ("", "\x00", "9" * 5000), set()
+    for position, (path, names) in enumerate(lists.items()):
         for name in names:
-            for wrong in ("", "\x00", "9" * 5000):
+            # Most parameters come again in list after list, and then take the values in turn.
+            for wrong in [wrongs[position % 3]] if name in met else wrongs:
                 assert api.get(path, 400, **{name: wrong})["fields"][0]["field"] == name, path
+            met.add(name)
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,9 @@ LIVES = {
     ),
 }
 
+NEXT_KEY = """it => it === document.activeElement ? null
+    : document.activeElement.matches(".skip-link") ? "Enter" : "Tab" """
+
 
 class Keys:
     def __init__(self, page):
@@ -31,11 +34,11 @@ class Keys:
     def tab_to(self, target):
         target = target.first
         target.wait_for()
+        element = target.element_handle()
         for _ in range(120):
-            if target.evaluate("it => it === document.activeElement"):
+            if not (key := element.evaluate(NEXT_KEY)):
                 return
-            in_main = "() => document.activeElement.matches('.skip-link')"
-            self.page.keyboard.press("Enter" if self.page.evaluate(in_main) else "Tab")
+            self.page.keyboard.press(key)
         pytest.fail(f"The Tab key never reaches {target}.")
 
     def type(self, label, text):

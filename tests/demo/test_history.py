@@ -31,7 +31,7 @@ from tests.support.office import rulebook_named
 pytestmark = pytest.mark.django_db
 
 EACH_KIND = ["backward_read", "high_use", "missing_read", "zero_use"]
-NAMING_RATES = ("rates", "deposits", "reclassification", "seasons", "service")
+NAMING_RATES = ("rate", "credits", "deposits", "reclassification", "seasons", "service")
 INVENTED_RATES = Path(__file__).parents[1] / "billing" / "rating" / "invented.yaml"
 
 
@@ -137,7 +137,8 @@ def test_every_scene_plays_with_time_of_use_riders_and_taxes(tmp_path, months, m
     today = date(2026, 12, 10)
     silent = made_whole(tmp_path, monkeypatch, 40, today, "maquoketa-valley")
 
-    assert silent == {"SummaryBill", "LeftOwing"}
+    # Its rulebook has no summary billing, and no program but budget billing.
+    assert silent == {"SummaryBill", "Prepay", "Credits", "Payroll", "LeftOwing"}
     rates = set(BilledPeriod.objects.values_list("rate", flat=True))
     assert rates == {"10", "101", "103", "111", "14", "18", "20", "7"}
     kinds = set(BillLine.objects.values_list("kind", flat=True))

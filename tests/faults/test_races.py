@@ -43,6 +43,8 @@ def test_a_chunk_that_dies_leaves_nothing_and_is_done_by_the_next_run(office, mo
         record(*arguments, **options)
 
     monkeypatch.setattr(operations.recording, "record_items", dies_second_time)
+    # So that it is certain which chunk is the second.
+    monkeypatch.setattr("core.overlapping._THREADS", 1)
     with pytest.raises(IntegrityError):
         office.bill("2026-01-20", chunk_size=2)
     assert (Bill.objects.count(), office.problems()) == (2, [])

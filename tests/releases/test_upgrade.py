@@ -2,6 +2,7 @@
 
 import json
 import lzma
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -30,6 +31,11 @@ print(json.dumps([contents(), [row[0] for row in fetch({SCHEMA!r})], str(day)]))
 """
 
 
+def described(lines):
+    """A dump and restore moves the casts in a list of texts, and tests keep no migration table."""
+    return {re.sub(r"::text(\[\])?|[()]", "", line) for line in lines if "django_migr" not in line}
+
+
 @pytest.mark.parametrize("version", [path.stem for path in sorted(FOLDER.glob("*.json"))])
 def test_a_released_database_upgrades_whole_and_goes_on_billing(db, meterbook, version):
     stored = json.loads((FOLDER / f"{version}.json").read_text())
@@ -45,7 +51,7 @@ def test_a_released_database_upgrades_whole_and_goes_on_billing(db, meterbook, v
     assert [table for table, n in stored.pop("rows").items() if found["rows"][table] < n] == []
     assert {name: found[name] for name in stored} == stored
     assert len(schema) > 500
-    assert set(schema) ^ {row[0] for row in fetch(SCHEMA)} == set()
+    assert described(schema) ^ described(row[0] for row in fetch(SCHEMA)) == set()
 
     meterbook.run("daily", "--through", date.fromisoformat(last_day) + timedelta(days=3))
     assert meterbook.json("audit") == {"ok": True, "problems": []}

@@ -59,7 +59,8 @@ def _given(
 
 def _time_of_use(periods: Sequence[Mapping[str, str]]) -> dict[str, Decimal]:
     """MultiSpeak only numbers its periods, so they are read once the settings name them."""
-    if not (names := settings.METERBOOK_MULTISPEAK.get("rate_periods")):
+    # A copy, since each period is struck off as it is met.
+    if not (names := dict(settings.METERBOOK_MULTISPEAK.get("rate_periods", {}))):
         return {}
     readings: dict[str, Decimal] = {}
     for period in periods:

@@ -39,7 +39,9 @@ class LeftOwing(Scene):
             self._move_out(account, day)
 
     def at_end(self) -> Iterator[str]:
-        if claim := open_claims().order_by("id").first():
+        if self.sample and (
+            claim := open_claims().filter(account__number=self.sample.number).first()
+        ):
             yield f"Account {claim.account} left without paying. Refer it under Closed accounts."
 
     def _move_out(self, account: Account, day: date) -> None:
