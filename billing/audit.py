@@ -116,15 +116,17 @@ CHECKS = (
     Check(
         3,
         "Every service marked as billed has a bill, and every exception a reason",
+        # Grouping can spill to disk, where EXCEPT would hold every row in memory.
         """
         SELECT format('Service %s is marked as %s in run %s, with nothing to show for it.',
                       service_id, outcome, run_id)
-        FROM billing_runitem AS item
-        WHERE outcome = 'billed' AND (run_id, service_id) IN (
-                SELECT run_id, service_id FROM billing_runitem WHERE outcome = 'billed'
-                EXCEPT SELECT run_id, service_id
-                FROM billing_billedperiod JOIN billing_bill AS bill ON bill.id = bill_id)
-           OR outcome = 'exception' AND reason = ''
+        FROM (
+            SELECT run_id, service_id, outcome, false AS is_shown FROM billing_runitem
+            WHERE outcome = 'billed' OR outcome = 'exception' AND reason = ''
+            UNION ALL SELECT run_id, service_id, 'billed', true
+            FROM billing_billedperiod JOIN billing_bill AS bill ON bill.id = bill_id
+        ) AS marks
+        GROUP BY run_id, service_id, outcome HAVING NOT bool_or(is_shown)
         """,
     ),
 )
