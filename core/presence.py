@@ -30,4 +30,5 @@ def having_rows(probes: Iterable[Probe], subject_id: int | None = None) -> set[P
 
 @cache
 def _compiled(probe: Probe) -> tuple[str, tuple[Any, ...]]:
-    return probe(_SUBJECT).query.exists().sql_with_params()
+    sql, parameters = probe(_SUBJECT).query.exists().sql_with_params()
+    return sql, parameters

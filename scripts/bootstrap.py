@@ -39,6 +39,7 @@ PACKAGES = {
     },
 }
 BROWSERS = (
+    "chromium-headless-shell",
     "chromium",
     "chromium-browser",
     "google-chrome",
@@ -122,6 +123,9 @@ def install_system_packages(kind: str) -> None:
             say(f"Installing system packages: {command}")
             if installer.startswith("apt-get"):
                 succeeds("apt-get", "update", "-qq")
+                # Smaller and quicker, where the system has it.
+                if succeeds("apt-cache", "show", "chromium-headless-shell", quietly=True):
+                    command = command.replace(" chromium", " chromium-headless-shell")
             succeeds(*command.split())
             missing = missing_needs(kind)
     if "pdf" in missing:

@@ -47,7 +47,7 @@ def overview(request: StaffRequest) -> HttpResponse:
     stage = stage if stage in outlook.STAGES else ""
     page = paged(request, [row for row in found.behind if stage in ("", row[1])])
     accounts = Account.objects.select_related("customer").in_bulk(row[0] for row in page)
-    context = {
+    context: dict[str, object] = {
         "tabs": office_tabs(request),
         "policy": current_rulebook().find(COLLECTIONS, now.date()),
         "overview": found,

@@ -26,9 +26,9 @@ SWAP_IN = """async (address) => {
     scrollTo(0, 0);
     return true;
 }"""
-FIND_PROBLEMS = """async (runOnly) => {
+FIND_PROBLEMS = """async ([runOnly, exclude]) => {
     const options = {runOnly, resultTypes: ["violations"], selectors: false, preload: false};
-    const {violations} = await axe.run(options);
+    const {violations} = await axe.run({exclude}, options);
     const found = violations.map(({id, nodes}) => `${id}: ${nodes[0].html.slice(0, 150)}`);
     if (document.documentElement.scrollWidth > innerWidth) found.push("It scrolls sideways.");
     return found;
@@ -142,8 +142,8 @@ def test_every_page_passes_axe_and_fits_a_phone(site, office, page):
     pages = every_page(office) | {"missing": "/desk/nowhere/"}
     problems = {}
 
-    def check(name):
-        if found := problems_on(page):
+    def check(name, leaving_out=()):
+        if found := problems_on(page, leaving_out):
             problems[name] = found
 
     page.set_viewport_size(SIZES["phone"])
@@ -153,7 +153,8 @@ def test_every_page_passes_axe_and_fits_a_phone(site, office, page):
     for name, address in pages.items():
         if not page.evaluate(SWAP_IN, address):
             page.goto(site + address)
-        check(name)
+        # The frame is the same on every page, and is checked with those below.
+        check(name, ["#sidebar", ".topbar"])
     page.goto(site + pages["payment"])
     press(page, "Take payment")
     expect(page.get_by_label("Amount")).to_have_accessible_description("This field is required.")
@@ -166,7 +167,7 @@ def test_every_page_passes_axe_and_fits_a_phone(site, office, page):
     assert problems == {}
 
 
-def problems_on(page):
+def problems_on(page, leaving_out=()):
     if not page.evaluate("'axe' in window"):
         page.evaluate(AXE_SCRIPT)
-    return page.evaluate(FIND_PROBLEMS, WCAG)
+    return page.evaluate(FIND_PROBLEMS, [WCAG, list(leaving_out)])

@@ -105,7 +105,7 @@ def made_whole(folder, monkeypatch, size, today, rulebook):
 def test_every_scene_plays_and_a_later_start_catches_up(tmp_path, months, monkeypatch):
     months(3)
     first, later = date(2026, 7, 28), date(2026, 8, 6)
-    silent = made_whole(tmp_path, monkeypatch, 50, first, "mission-valley")
+    silent = made_whole(tmp_path, monkeypatch, 56, first, "mission-valley")
 
     # Its rulebook has no riders and no summary billing.
     # A final bill takes longer to become a claim than this short history lasts.
