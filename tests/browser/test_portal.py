@@ -94,8 +94,10 @@ def test_a_customer_registers_understands_a_bill_and_pays_with_no_javascript(
             page.goto(live_server.url + path)
             page.evaluate(AXE_SCRIPT)
         # Each page starts at the width that the last one ended with.
-        problems += [(path, sizes[0], each) for each in page.evaluate(FIND_PROBLEMS, WCAG)]
+        problems += [(path, sizes[0], each) for each in page.evaluate(FIND_PROBLEMS, [WCAG, []])]
         sizes.reverse()
         page.set_viewport_size(SIZES[sizes[0]])
-        problems += [(path, sizes[0], each) for each in page.evaluate(FIND_PROBLEMS, BY_WIDTH)]
+        problems += [
+            (path, sizes[0], each) for each in page.evaluate(FIND_PROBLEMS, [BY_WIDTH, []])
+        ]
     assert problems == []
