@@ -83,8 +83,11 @@ def _featured(world: World) -> list[Account]:
     plain = [each.number for each in world.accounts if each.meters and each.part is None]
     accounts = Account.objects.filter(number__in=plain, services__end_date=None).order_by("id")
     billed = accounts.filter(bills__isnull=False)
+    homes = billed.filter(
+        number__in=[each.number for each in world.accounts if not each.kind.names]
+    )
     kinds = (
-        billed,
+        homes if homes.exists() else billed,
         billed.filter(services__periods__usage__has_key="kwh_received"),
         billed.filter(services__periods__usage__has_key="on_peak_kwh"),
     )
