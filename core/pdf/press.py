@@ -135,6 +135,9 @@ def _weasyprint() -> Any:
             "libharfbuzz-subset0”; on Fedora, “sudo dnf install pango”; on macOS, "
             "“brew install pango”."
         ) from None
+    from core.pdf._font_features import stop_leaking
+
+    stop_leaking()
     return weasyprint
 
 

@@ -1,5 +1,6 @@
 import builtins
 from io import BytesIO
+from threading import get_ident
 
 import pytest
 from hypothesis import given
@@ -8,6 +9,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from core.errors import Refusal
+from core.pdf import press
 from core.pdf.envelope import window_address
 from core.pdf.press import print_pdf
 
@@ -95,3 +97,17 @@ def test_each_long_document_keeps_its_own_running_head():
     printed = print_pdf([page.format(1), page.format(2)], stylesheet="bill.css", title="")
     pages = PdfReader(BytesIO(printed.content)).pages
     assert ["Account 2" in page.extract_text() for page in pages] == [False, False, False, True]
+
+
+def test_font_features_apply_without_weasyprints_leaking_lists():
+    weasyprint = press._weasyprint()
+    fetcher, fonts, style = press._loaded("bill.css", get_ident(), -1)
+
+    def width(ligatures):
+        source = f'<span style="font-variant-ligatures: {ligatures}">{"office " * 9}</span>'
+        html = weasyprint.HTML(string=source, url_fetcher=fetcher)
+        page = html.render(font_config=fonts, stylesheets=[style]).pages[0]
+        return max(box.width for box in page._page_box.descendants() if hasattr(box, "text"))
+
+    assert width("none") != width("normal")
+    assert fonts.font_features == {}
