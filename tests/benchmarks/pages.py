@@ -1,5 +1,6 @@
 """Stages that time pages, through all of Django but the web server."""
 
+import os
 from random import Random
 from time import perf_counter
 
@@ -20,11 +21,18 @@ _VISITS = 100
 def visit(months, town_size):
     """By page: each visit's seconds, and the most queries that one made.
 
-    Each size visits the same households, in whichever copy of the town.
+    Each size visits the same households, in whichever copy of the town. Others are visited first,
+    untimed, because a database that was copied a moment ago has none of its indexes in memory.
     """
+    os.sync()
+    places = Random(2).sample(range(town_size), min(2 * _VISITS, town_size))
+    _visit(months, town_size, places[len(places) // 2 :])
+    return _visit(months, town_size, places[: len(places) // 2])
+
+
+def _visit(months, town_size, places):
     dice, day = Random(1), chores.late_night(months)
     ids = list(Account.objects.order_by("id").values_list("id", flat=True))
-    places = Random(2).sample(range(town_size), min(_VISITS, town_size))
     chosen = [ids[dice.randrange(len(ids) // town_size) * town_size + n] for n in places]
     accounts = [Account.objects.select_related("customer").get(id=id) for id in chosen]
     with town.on(day):
