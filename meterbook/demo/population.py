@@ -41,6 +41,8 @@ class SampleAccount:
     part: str | None = None
     # Whatever its habit, it leaves the bills of this period unpaid.
     unpaid: Period | None = None
+    # From this day its reads arrive daily, and not in its cycle's meter file.
+    daily_from: date = date.max
 
     def __str__(self) -> str:
         return f"{self.number} ({self.name})"

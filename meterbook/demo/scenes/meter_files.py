@@ -19,4 +19,5 @@ class MeterFiles(Scene):
 def meter_file(world: World, run: Run) -> tuple[str, bytes]:
     """Its name and content."""
     name = f"reads-cycle-{run.cycle}-{run.read_date}.csv"
-    return name, reads_file(world.on_cycle(run.cycle), run.read_date)
+    monthly = [each for each in world.on_cycle(run.cycle) if run.read_date < each.daily_from]
+    return name, reads_file(monthly, run.read_date)

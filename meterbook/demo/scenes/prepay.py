@@ -32,6 +32,8 @@ class Prepay(Scene):
             world.cast(p, lambda a: a.kind is ordinary and a.cycle != practice) for p in parts
         )
         self.samples = [sample for sample in chosen if sample]
+        for sample in self.samples:
+            sample.daily_from = world.days_ago(_DAYS)
 
     def each_day(self, day: date) -> None:
         if day < self.world.days_ago(_DAYS):
