@@ -28,16 +28,12 @@ NEXT_KEY = """it => it === document.activeElement ? null
 
 
 class Keys:
-    """Tabbing is slow, so one test proves the way to each control and the rest jump to it."""
-
-    def __init__(self, page, *, tabs=False):
-        self.page, self.tabs = page, tabs
+    def __init__(self, page):
+        self.page = page
 
     def tab_to(self, target):
         target = target.first
-        if not self.tabs:
-            target.focus()
-            return
+        target.wait_for()
         element = target.element_handle()
         for _ in range(120):
             if not (key := element.evaluate(NEXT_KEY)):
@@ -100,8 +96,7 @@ def at(date):
 def test_a_customer_goes_from_application_through_a_move_to_a_refund(live_server, page, rulebook):
     month, refund = LIVES[rulebook]
     is_cooperative = rulebook == "maquoketa-valley"
-    office = Cooperative() if is_cooperative else Office()
-    keys, site = Keys(page, tabs=not is_cooperative), live_server.url
+    office, keys, site = Cooperative() if is_cooperative else Office(), Keys(page), live_server.url
     office.staff("representative", username="robin")
     for number, start in (("1", "2026-05-02"), ("2", "2026-06-01")):
         office.customer(number, start_date=start, service_address=f"{number} Elm{number} St")
