@@ -118,6 +118,8 @@ class Installation:
 
     def kill_broker(self):
         self._kill_server(self._valkey.folder, "valkey-server")
+        # Its other threads can hold the socket a moment longer, and it would then not be revived.
+        self.wait_until(lambda: not self._valkey.is_ready())
 
     def _kill_server(self, folder, name):
         """A server is known by its folder, so only this installation's can be found."""
