@@ -16,30 +16,36 @@ from billing.bills.rules import BILL_MESSAGES
 from billing.cards.rules import CARDS
 from billing.corrections.rules import CORRECTIONS
 from billing.dishonor.rules import DISHONORED_PAYMENTS
-from billing.meter_tests.rules import METER_TESTS, ROUTINE_TESTS
+from billing.meter_tests.rules import METER_TESTS, ROUTINE_TESTS, TEST_SCHEDULE
 from billing.metering.checks import READ_CHECKS
+from billing.metering.degree_days import DEGREE_DAYS, WEATHER_ESTIMATES
 from billing.metering.estimates import ESTIMATES
 from billing.metering.intervals.rules import SUPPLIER_PEAK
+from billing.mid_month.rules import MID_MONTH_BILLS
 from billing.payments.rules import PAYMENTS
+from billing.programs.budget.projection import BUDGET_PROJECTION
 from billing.programs.budget.rules import BUDGET_BILLING
 from billing.programs.credits.rules import SECTIONS as CREDIT_SECTIONS
 from billing.programs.payroll.rules import PAYROLL_DEDUCTION
 from billing.programs.prepay.rules import PREPAY
-from billing.rate_changes.rules import RATE_CHOICES
+from billing.rate_changes.rules import GREEN_PRICE_NOTICE, RATE_CHOICES
+from billing.rating.losses import LOSSES
 from billing.rating.schema import SECTIONS as RATING_SECTIONS
 from billing.reclassification.rules import DEMAND_LIMITS, RATE_LIMITS
 from billing.reports.rules import CHART
+from billing.riders.rules import RIDER_FORECASTS
 from billing.riders.worksheets import WORKSHEETS
 from billing.runs.cycles import CYCLES
 from billing.seasons.rules import SEASONS
 from billing.summaries.rules import SUMMARY_BILLING
-from billing.terms.rules import CLOSED_FIXTURES, RATE_CHANGES
+from billing.terms.light_rules import LIGHT_TERMS, RATE_CONDITIONS
+from billing.terms.rules import CLOSED_FIXTURES, RATE_CHANGES, RATE_MISUSE
 from collections_app.agreements.rules import AGREEMENTS
 from collections_app.closed.rules import CLOSED_ACCOUNTS
-from collections_app.disconnection.rules import RECONNECTION
+from collections_app.disconnection.rules import PREPAYMENT, RECONNECTION
 from collections_app.ladder.policy import CHANGED_DUE_DATES, COLLECTIONS
 from collections_app.ladder.policy import SECTIONS as LADDER_SECTIONS
-from collections_app.lists.rules import DISCONNECTION
+from collections_app.lists.rules import AUTOMATED_CALLS, DISCONNECTION
 from collections_app.protections.rules import PROTECTIONS
 from collections_app.weather.rules import WEATHER
 from core.calendars import CALENDAR
@@ -61,11 +67,15 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     CYCLES,
     READ_CHECKS,
     ESTIMATES,
+    WEATHER_ESTIMATES,
+    DEGREE_DAYS,
+    MID_MONTH_BILLS,
     SUPPLIER_PEAK,
     BILL_MESSAGES,
     CORRECTIONS,
     METER_TESTS,
     ROUTINE_TESTS,
+    TEST_SCHEDULE,
     NOTICES,
     NOTIFICATIONS,
     TRANSLATIONS,
@@ -74,7 +84,10 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     ORDERS,
     *SERVICE_SECTIONS,
     *RATING_SECTIONS,
+    LOSSES,
     RATE_CHOICES,
+    GREEN_PRICE_NOTICE,
+    RATE_MISUSE,
     DEMAND_LIMITS,
     RATE_LIMITS,
     *FEE_SECTIONS,
@@ -83,6 +96,8 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     DISHONORED_PAYMENTS,
     SEASONS,
     BUDGET_BILLING,
+    BUDGET_PROJECTION,
+    RIDER_FORECASTS,
     PAYROLL_DEDUCTION,
     PREPAY,
     *CREDIT_SECTIONS,
@@ -92,6 +107,8 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     SUMMARY_BILLING,
     RATE_CHANGES,
     CLOSED_FIXTURES,
+    RATE_CONDITIONS,
+    LIGHT_TERMS,
     WORKSHEETS,
     COLLECTIONS,
     CHANGED_DUE_DATES,
@@ -100,7 +117,9 @@ RULEBOOK_SECTIONS: tuple[Section[Any], ...] = (
     AGREEMENTS,
     CLOSED_ACCOUNTS,
     DISCONNECTION,
+    AUTOMATED_CALLS,
     RECONNECTION,
+    PREPAYMENT,
     WEATHER,
     COST_SHARING,
     LOT_REFUNDS,
@@ -224,6 +243,8 @@ HANDLERS: dict[str, list[str]] = {
     "work_order.closed": [
         "engineering.sharing.lines.on_closed",
     ],
+    # It has been energized, and a payment, write-off or close-out has left nothing due.
+    "work_order.paid_up": ["engineering.sharing.resharing.on_paid_up"],
     "work_order.cancelled": [
         "engineering.sharing.taps.on_cancelled",
         "engineering.energizing.applications.on_cancelled",
@@ -240,7 +261,7 @@ HANDLERS: dict[str, list[str]] = {
     "notice.sent": [],
     # charge, amount, and its dishonor if the rules count it as one
     "autopay.declined": ["billing.notifications.triggers.on_payments_failed"],
-    # dishonor, payment, amount, purpose, subject, covered, redeem_date: one for each part
+    # dishonor, payment, amount, purpose, subject, covered, redeem_date, is_guests: for each part
     "payment.dishonored": [
         "billing.notifications.triggers.on_payments_failed",
     ],
@@ -273,6 +294,7 @@ PROVIDERS: dict[str, list[str]] = {
     "card refunders": ["billing.cards.refunds.REFUNDER"],
     "collection holds": [
         "collections_app.agreements.queries.holds",
+        "collections_app.ladder.guests.holds",
     ],
     "cut blockers": [
         "collections_app.weather.operations.cut_blockers",
@@ -284,6 +306,7 @@ PROVIDERS: dict[str, list[str]] = {
         "collections_app.ladder.queries.credit_marks",
     ],
     "earlier periods": ["billing.deposits.providers.earlier_periods"],
+    "extended deadlines": ["billing.dishonor.guests.extended_deadlines"],
     "fee taxes": ["billing.deposits.providers.fee_taxes"],
     "listing counts": ["collections_app.lists.counts.listing_counts"],
     "location bills": ["billing.deposits.providers.location_bills"],
@@ -317,6 +340,7 @@ PROVIDERS: dict[str, list[str]] = {
     ],
     "work order payments": ["engineering.money.payments.AT_COUNTER"],
     "bill shapers": [
+        "billing.mid_month.shaping.shape_bills",
         "engineering.discounts.shaping.shape_bills",
         "billing.programs.credits.senior.shaping.shape_bills",
         "collections_app.ladder.due_days.shape_bills",

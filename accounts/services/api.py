@@ -55,7 +55,14 @@ class ServiceTermsSerializer(Record):
         fields = [
             *("start_date", "end_date", "rate", "phase", "net_metered", "primary_delivery"),
             *("fixtures", "green_blocks", "power_factor_exempt_until", "prices", "tax_exemptions"),
-            *("sells_exports", "facility_kw", "reason"),
+            *(
+                "sells_exports",
+                "facility_kw",
+                "meter_factor",
+                "rider_factor",
+                "rate_void",
+                "reason",
+            ),
         ]
 
 

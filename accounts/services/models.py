@@ -77,6 +77,9 @@ class ServiceTerms(models.Model):
     tax_exemptions = ArrayField(models.CharField(max_length=40), default=list, blank=True)
     sells_exports = models.BooleanField(db_default=False, default=False)
     facility_kw = quantity_field(null=True, blank=True)
+    meter_factor = quantity_field(null=True, blank=True)
+    rider_factor = quantity_field(null=True, blank=True)
+    rate_void = models.BooleanField(db_default=False, default=False)
     reason = models.CharField(max_length=250, blank=True, db_default="", default="")
     set_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False

@@ -15,7 +15,7 @@ from billing.rating.facts import CannotRate, PastMonth, Rated, RatingRequest
 from billing.rating.schema import RATES
 from billing.runs.cycles import Occasion
 from billing.runs.facts import Carried, ServiceFacts
-from core.money import dollars, plain
+from core.money import dollars, plain, rounded
 from core.periods import add_months
 from core.rulebook.book import Rulebook
 
@@ -102,7 +102,9 @@ def price_period(
     if kwh_sold is not None:
         # Out of season, a sub-meter's energy is sold through its main meter.
         is_sold_here = rulebook.get(RATES, period.start, rate).prices_energy_in(billing_month)
-        kwh_sold = kwh_sold + lost_kwh if is_sold_here else Decimal(0)
+        kwh_sold = kwh_sold + lost_kwh if is_sold_here and not terms.rate_void else Decimal(0)
+        if rated.meter_factor:
+            kwh_sold = rounded(kwh_sold * rated.meter_factor, 6)
     return Priced(facts.id, rate, billing_month, measured, rated, kwh_sold, copy)
 
 

@@ -50,7 +50,8 @@ def _connect(done: Completion) -> None:
     with locked(*([before.account_id] if before else [])):
         if before:
             before.refresh_from_db()
-            terms = replace(terms, primary_delivery=history(before)[-1].primary_delivery)
+            last, wiring = history(before)[-1], ("primary_delivery", "meter_factor", "rider_factor")
+            terms = replace(terms, **{name: getattr(last, name) for name in wiring})
             _take_over_from(before, done)
         service = open_service(
             account=order.account,

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Count, Max
 from django.db.models.functions import Now
 
-from billing.rate_changes import checks, previews
+from billing.rate_changes import checks, green_prices, previews
 from billing.rate_changes.models import RateChange
 from billing.rating.schema import RATES
 from billing.runs.models import RunChunk
@@ -102,6 +102,8 @@ def approve_change(
         decided_by=by,
         decided_at=Now(),
     )
+    if section is RATES:
+        green_prices.announce(rates=[change.key], today=today, by=by)
 
 
 @transaction.atomic
@@ -118,6 +120,7 @@ def why_not_approvable(change: RateChange, *, today: date, by: User) -> str | No
     try:
         checks.cross_check(rulebook, change.record)
         checks.check_date(rulebook, change.record, today)
+        green_prices.check_notice(rulebook, change.record, today)
     except Refusal as refusal:
         return str(refusal)
     if by.id == change.edited_by_id:

@@ -166,3 +166,12 @@ def choices_for(rulebook: Rulebook, rate: str, day: date) -> dict[str, RateChoic
 
 def _meets(rule: Bounds, kw: Decimal | None) -> bool:
     return kw is not None and rule.holds(kw)
+
+
+class GreenPriceNotice(Dated):
+    days: Annotated[int, Field(ge=1, le=366)]
+
+
+GREEN_PRICE_NOTICE = Section(
+    "green_price_notice", GreenPriceNotice, noun="notice of a green energy price", required=False
+)

@@ -38,11 +38,14 @@ from billing.rating.charges import (
     Tiered,
 )
 from billing.rating.facts import CannotRate, Line, LineKind, RatingRequest
+from billing.rating.losses import LOSSES
 from billing.rating.schema import PURCHASE_PRICES, RATES, RIDERS, Rate
-from core.money import dollars
+from core.money import ZERO, dollars
 from core.periods import Period, month_of, spoken
 from core.rulebook.book import Rulebook
 from core.rulebook.schema import Section, V
+
+_VOID = "This rate is void, so this meter's use is billed on the main meter."
 
 
 @dataclass(slots=True)
@@ -84,9 +87,17 @@ class Sheet:
         self.share = self.job.share(self.part)
         month = self.job.request.billing_month.month
         self.charges = [charge for charge in self.rate.charges if month in charge.months]
+        if self._is_void():
+            self.charges = [charge for charge in self.charges if charge.type == "green_blocks"]
+
+    def _is_void(self) -> bool:
+        return self.job.request.terms.rate_void and bool(self.rate.sub_meter_of)
 
     def rate_lines(self) -> list[Line]:
         """Basic, energy, demand and fixture lines, then any cap and minimum on their sum."""
+        if self._is_void():
+            names, source = ("void", "No charge on this rate"), self.rate.citation
+            return [priced_line(LineKind.BASIC, *names, ONE, "month", ZERO, source, why=_VOID)]
         lines = self._base_lines()
         if "cap" in self.rate.charge_types:
             for cap in [charge for charge in self.charges if isinstance(charge, Cap)]:
@@ -141,8 +152,9 @@ class Sheet:
         price: Decimal | ContractPrice,
         scale: Factor | None = None,
         why: str = "",
+        losses: Factor | None = None,
     ) -> Line:
-        source, factors = self.source(charge), (scale, self.share)
+        source, factors = self.source(charge), (losses, scale, self.share)
         return priced_line(kind, *names, quantity, unit, self._price(price), source, factors, why)
 
     def _length(self, per: str) -> tuple[Decimal, Factor | None]:
@@ -253,15 +265,16 @@ class Sheet:
         price, is_sample = _rider_value(self.job, charge)
         code = charge.code if charge.value == "kwh" else f"{charge.code}-{charge.value}"
         names = (code, marked(charge.label, is_sample))
+        losses = _lower_losses(self.job, charge)
         if charge.on_demand:
             kw, scale = self.demands[charge.on_demand], self.job.scale.use
-            return self._line(LineKind.RIDER, charge, names, kw, "kW", price, scale)
+            return self._line(LineKind.RIDER, charge, names, kw, "kW", price, scale, losses=losses)
         kwh, why = self.deemed_kwh, ""
         if kwh:
             why = f"The fixtures are taken to use {figure(kwh)} kWh."
         if "energy" in self.rate.charge_types:
             kwh = plus(kwh, self._kwh("kwh"))
-        return self._line(LineKind.RIDER, charge, names, kwh, "kWh", price, why=why)
+        return self._line(LineKind.RIDER, charge, names, kwh, "kWh", price, why=why, losses=losses)
 
     def _green_blocks(self, charge: GreenBlocks) -> Iterator[Line]:
         if count := Decimal(self.job.request.terms.green_blocks):
@@ -309,6 +322,16 @@ def _tiers(
         if quantity <= top:
             return
         floor = top
+
+
+def _lower_losses(job: Job, charge: Rider) -> Factor | None:
+    if (factor := job.request.terms.rider_factor) is None:
+        return None
+    rule = job.rulebook.find(LOSSES, job.request.prices_on or job.request.period.start)
+    if rule is None or charge.code not in rule.riders:
+        return None
+    reason = f"Multiplied by {figure(factor)} for the lower losses of delivery at high voltage."
+    return Factor(factor, figure(factor), reason)
 
 
 def _rider_value(job: Job, charge: Rider) -> tuple[Decimal, bool]:

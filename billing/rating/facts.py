@@ -40,6 +40,11 @@ class Terms:
     sells_exports: bool = False
     # The size of the generator, where it is known.
     facility_kw: Decimal | None = None
+    # Each multiplies only where the rulebook's `losses` section says: readings, and riders.
+    meter_factor: Decimal | None = None
+    rider_factor: Decimal | None = None
+    # A sub-meter's rate was forfeited, so its use stays on the main meter.
+    rate_void: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,3 +123,5 @@ class Rated:
     bank: Bank | None = None
     # What later months' ratchets and seasonal averages must remember of this one.
     demands: Mapping[str, Decimal] = field(default_factory=dict)
+    # What the metered use was multiplied by, if anything.
+    meter_factor: Decimal | None = None

@@ -107,6 +107,8 @@ class _Service(_Part):
     prepay: bool = False
     sells_exports: bool = False
     facility_kw: Annotated[_Number, Field(gt=0)] | None = None
+    meter_factor: Annotated[_Number, Field(gt=0)] | None = None
+    rider_factor: Annotated[_Number, Field(gt=0)] | None = None
     fixtures: dict[str, _Count] = {}
     green_blocks: _Count = 0
     power_factor_exempt_until: _Day | None = None

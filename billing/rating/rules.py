@@ -1,6 +1,7 @@
 """Price one service for one period. Pure: the same request always gives the same lines."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
@@ -15,6 +16,7 @@ from billing.rating._taxes import taxes_owed as taxes_owed
 from billing.rating._usage import check_quantities, move_bank
 from billing.rating.charges import Basic, Cap, ContractPrice
 from billing.rating.facts import Bank, CannotRate, Line, LineKind, Rated, RatingRequest, Terms
+from billing.rating.losses import factors_offered
 from billing.rating.schema import JURISDICTIONS, PRORATION, RATES, TAX_KINDS, Rate
 from core.money import ZERO
 from core.periods import Period
@@ -23,11 +25,13 @@ from core.rulebook.book import NoRule, Rulebook
 # Decimal's usual 28 digits could round a long product before its one rounding to the cent.
 _EXACT = Context(prec=150)
 _DISCOUNTED = (LineKind.BASIC, LineKind.ENERGY, LineKind.DEMAND)
+_NOT_DELIVERED = ("power_factor", "kwh_received")
 
 
 def price(rulebook: Rulebook, request: RatingRequest) -> Rated:
     """The service charges. Raises CannotRate or NoRule, each of which names what is missing."""
     with localcontext(_EXACT):
+        request, why_adjusted = _at_delivery_point(rulebook, request)
         policy = rulebook.get(PRORATION, request.prices_on or request.period.start)
         job = Job(rulebook, request, scale_for(policy, request))
         spans = job.spans(RATES, request.rate, request.period)
@@ -42,8 +46,12 @@ def price(rulebook: Rulebook, request: RatingRequest) -> Rated:
         lines = [line for _, rate_lines in priced for line in rate_lines]
         if request.terms.primary_delivery:
             lines += _primary_discounts(priced)
-        if request.lost_kwh:
+        if request.lost_kwh and not request.terms.rate_void:
             lines.append(_lost_energy(request, latest))
+        if why_adjusted:
+            lines = [
+                _noted(line, why_adjusted) if line.unit[:2] == "kW" else line for line in lines
+            ]
         for sheet in sheets:
             lines += sheet.added_lines()
         if request.terms.jurisdictions:
@@ -54,7 +62,8 @@ def price(rulebook: Rulebook, request: RatingRequest) -> Rated:
         name = latest.name
         if any(rate.sample for _, rate in spans):
             name = f"{name} (sample prices)"
-        return Rated(name, latest.revenue_class, tuple(lines), total(lines), bank, demands)
+        factor = request.terms.meter_factor if why_adjusted else None
+        return Rated(name, latest.revenue_class, tuple(lines), total(lines), bank, demands, factor)
 
 
 def remembered_demands(rate: Rate, request: RatingRequest) -> dict[str, Decimal]:
@@ -140,6 +149,25 @@ def is_metered(rulebook: Rulebook, rate: str, on: date) -> bool:
     if version.withdrawn:
         return any(v.measures for v in rulebook.versions(RATES, rate) if v.effective <= on)
     return bool(version.measures)
+
+
+def _at_delivery_point(rulebook: Rulebook, request: RatingRequest) -> tuple[RatingRequest, str]:
+    """The request with the service's meter factor applied, and the reason if it was."""
+    if (factor := request.terms.meter_factor) is None:
+        return request, ""
+    offered = factors_offered(rulebook, request.rate, request.prices_on or request.period.start)
+    if "meter_factor" not in offered:
+        return request, ""
+    usage = {n: v if n in _NOT_DELIVERED else v * factor for n, v in request.usage.items()}
+    return replace(request, usage=usage, lost_kwh=request.lost_kwh * factor), (
+        f"Metered use is multiplied by {figure(factor)} for losses between the meter and the "
+        f"delivery point ({offered['meter_factor']})."
+    )
+
+
+def _noted(line: Line, why: str) -> Line:
+    working = f"{line.working}{' ' if line.note else '. '}{why}"
+    return replace(line, working=working, note=f"{line.note} {why}".lstrip())
 
 
 def _net_meter(job: Job, rate: Rate) -> Bank | None:

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.db import transaction
 
+from billing.metering.degree_days import DEGREE_DAYS, MAX_DEGREE_DAYS
 from billing.rating.schema import JURISDICTIONS, PURCHASE_PRICES, RIDERS
 from billing.riders import queries, rules
 from billing.riders.worksheets import WORKSHEETS
@@ -142,6 +143,50 @@ def enter_taxes(
     version = {"name": name, "taxes": taxes}
     record = _record(JURISDICTIONS, code, effective_date, version, source, is_sample)
     return _add(rulebook, JURISDICTIONS, record, billed, is_correction, by)
+
+
+@transaction.atomic
+def enter_forecast(
+    *,
+    code: str,
+    effective_date: date,
+    values: Mapping[str, Decimal],
+    source: str,
+    is_sample: bool = False,
+    by: User | None,
+) -> Entered:
+    """A rider's expected average for a year, for budget plans."""
+    rulebook, section = _rulebook_to_change(), rules.RIDER_FORECASTS
+    worked = rules.rider_values(rulebook, code, month_of(effective_date), values=values)
+    version = {"values": {name: f"{value:f}" for name, value in worked.values.items()}}
+    record = _record(section, code, effective_date, version, source, is_sample)
+    return _add(rulebook, section, record, lambda _: 0, False, by)
+
+
+@transaction.atomic
+def enter_degree_days(
+    *,
+    month: date,
+    heating: Decimal,
+    cooling: Decimal,
+    normal_heating: Decimal,
+    normal_cooling: Decimal,
+    source: str,
+    today: date,
+    by: User | None,
+) -> Entered:
+    """Estimates that were already billed stand until a read replaces them."""
+    if (month := month_of(month)) >= month_of(today):
+        raise Refusal(f"{month:%B %Y} is not over yet.", field="month")
+    figures = {"heating": heating, "cooling": cooling}
+    figures |= {"normal_heating": normal_heating, "normal_cooling": normal_cooling}
+    for name, figure in figures.items():
+        if not 0 <= figure <= MAX_DEGREE_DAYS or figure.scaleb(1) % 1:
+            message = f"Give the month's total, from 0 to {MAX_DEGREE_DAYS:,}, to one decimal."
+            raise Refusal(message, field=name)
+    version = {name: plain(figure) for name, figure in figures.items()}
+    record = _record(DEGREE_DAYS, "", month, version, source, False)
+    return _add(_rulebook_to_change(), DEGREE_DAYS, record, lambda _: 0, False, by)
 
 
 def _rulebook_to_change() -> Rulebook:

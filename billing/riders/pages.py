@@ -13,7 +13,12 @@ from billing.riders.forms import EntryForm
 from billing.riders.operations import AlreadyBilled, Entered
 from core.web.pages import Link
 
-_TABS = {"riders": "Riders", "exports": "Export prices", "taxes": "Taxes"}
+_TABS = {
+    "riders": "Riders",
+    "exports": "Export prices",
+    "taxes": "Taxes",
+    "outlook": "Weather and forecasts",
+}
 
 
 def tab_link(name: str) -> Link:

@@ -4,16 +4,47 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
-from billing.rating.charges import Export, Rider
+from pydantic import Field
+
+from billing.rating.charges import Code, Export, Number, Rider
 from billing.rating.schema import JURISDICTIONS, RATES, RIDERS, TAX_KINDS, RiderMonth, TaxKind
 from billing.riders.worksheets import MAX_DECIMALS, WORKSHEETS, Worked, unit_of, work_out
 from core.errors import Refusal
 from core.periods import add_months
 from core.rulebook.book import Rulebook
+from core.rulebook.schema import Dated, Section
 
 # Anything larger was surely typed in cents or mills.
 _LIMITS = {"kWh": Decimal(1), "kW": Decimal(1000)}
+
+
+class RiderForecast(Dated):
+    """A rider's expected average over the year that starts on `effective`. No bill uses it."""
+
+    values: Annotated[dict[Code, Number], Field(min_length=1)]
+    sample: bool = False
+
+
+RIDER_FORECASTS = Section(
+    "rider_forecasts",
+    RiderForecast,
+    noun="forecast of rider",
+    keyed=True,
+    is_price=True,
+    required=False,
+)
+
+
+def forecasts_on(rulebook: Rulebook, day: date) -> dict[str, RiderForecast]:
+    """By rider. A forecast lapses after its year."""
+    return {
+        code: forecast
+        for code in rulebook.codes(RIDER_FORECASTS)
+        if (forecast := rulebook.find(RIDER_FORECASTS, day, code))
+        and day < add_months(forecast.effective, 12)
+    }
 
 
 @dataclass(slots=True)

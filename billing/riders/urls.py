@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from billing.riders import tax_views, views
+from billing.riders import outlook_views, tax_views, views
 
 _PAGES = [
     path("", views.riders, name="riders"),
@@ -8,6 +8,13 @@ _PAGES = [
     path("rider/<str:code>/<int:year>/<int:month>/", views.enter, name="enter"),
     path("exports/", views.exports, name="exports"),
     path("exports/<str:code>/", views.enter_export, name="enter_export"),
+    path("outlook/", outlook_views.outlook, name="outlook"),
+    path(
+        "outlook/degree-days/<int:year>/<int:month>/",
+        outlook_views.enter_degree_days,
+        name="enter_degree_days",
+    ),
+    path("outlook/forecast/<str:code>/", outlook_views.enter_forecast, name="enter_forecast"),
     path("taxes/", tax_views.taxes, name="taxes"),
     path("new-jurisdiction/", tax_views.enter_taxes, name="new_jurisdiction"),
     path("taxes/<str:code>/", tax_views.jurisdiction, name="jurisdiction"),

@@ -1,6 +1,5 @@
 """Measure and price one service's periods in order, carrying its bank and history along."""
 
-import json
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -9,10 +8,9 @@ from functools import partial
 from billing.bills.pricing import Priced, as_text, price_period
 from billing.corrections.rules import CORRECTIONS
 from billing.metering.adjusting import adjusted
-from billing.metering.estimates import ESTIMATES, Estimate, estimate
+from billing.metering.estimates import ESTIMATES, Estimate, estimate, weather_for
 from billing.metering.history import PastPeriod
 from billing.metering.measuring import InstalledMeter, Measured, Metering
-from billing.metering.registers import peak_demand
 from billing.metering.spreading import spread
 from billing.rating import rules as rating
 from billing.rating.facts import CannotRate, Usage
@@ -85,6 +83,9 @@ class Biller:
             month=occasion.billing_month,
             days=period.days,
             months_apart=occasion.months_apart,
+            weather=weather_for(
+                self.context.rulebook, self.facts.terms_on(period.start).rate, period
+            ),
         )
 
     def price(self, measured: Measured, occasion: Occasion) -> Priced:
@@ -109,17 +110,13 @@ class Biller:
     def move_past(self, priced: Priced) -> None:
         """Carry on as if this period had been billed."""
         measured, rated = priced.measured, priced.rated
-        past = PastPeriod(
-            id=0,
-            start_date=measured.period.start,
-            end_date=measured.period.end,
+        past = PastPeriod.of(
+            measured.period,
             billing_month=priced.billing_month,
-            kwh=measured.usage.get("kwh"),
-            kw=peak_demand(measured.usage),
             amount=rated.total,
             estimated=measured.estimated,
-            usage_json=json.dumps(as_text(measured.usage)),
-            demands_json=json.dumps(as_text(rated.demands)),
+            usage=as_text(measured.usage),
+            demands=as_text(rated.demands),
         )
         self.carried = Carried(
             history=[*self.carried.history, past],

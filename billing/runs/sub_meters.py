@@ -42,9 +42,10 @@ def mains_of(
 
 
 def bills_energy(rulebook: Rulebook, sub: ServiceFacts, day: date, month: date) -> bool:
-    """Out of season, a sub-meter leaves its energy to the main meter."""
-    rate = rulebook.find(RATES, day, sub.terms_on(day).rate)
-    return bool(rate and rate.prices_energy_in(month))
+    """Out of season, or once its rate is void, a sub-meter leaves its energy to the main meter."""
+    _, code, terms = sub.terms_on(day)
+    rate = rulebook.find(RATES, day, code)
+    return bool(rate and rate.prices_energy_in(month) and not terms.rate_void)
 
 
 def uses(rulebook: Rulebook, sub: ServiceFacts, newly_priced: Iterable[Priced]) -> list[SubUse]:

@@ -23,6 +23,9 @@ def rating_terms(terms: ServiceTerms, jurisdictions: Sequence[str] = ()) -> Term
         tax_exemptions=terms.tax_exemptions,
         sells_exports=terms.sells_exports,
         facility_kw=terms.facility_kw,
+        meter_factor=terms.meter_factor,
+        rider_factor=terms.rider_factor,
+        rate_void=terms.rate_void,
     )
 
 
@@ -42,4 +45,7 @@ def stored_terms(service: Service, start_date: date, rate: str, terms: Terms) ->
         tax_exemptions=list(terms.tax_exemptions),
         sells_exports=terms.sells_exports,
         facility_kw=terms.facility_kw,
+        meter_factor=terms.meter_factor,
+        rider_factor=terms.rider_factor,
+        rate_void=terms.rate_void,
     )

@@ -1,3 +1,5 @@
+from functools import partial
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -6,8 +8,9 @@ from rest_framework.response import Response
 
 from accounts.services.api import ServiceTermsSerializer
 from accounts.services.models import Service
+from billing.corrections.api import OUTCOMES, ConfirmingInput, preview_or_act
 from billing.runs.rechecks import rechecking
-from billing.terms import operations, queries
+from billing.terms import operations, queries, voiding
 from billing.terms.rules import MAX_COUNT
 from core.api.fields import Day, Input, Output, Price, Quantity
 from core.api.views import Endpoint
@@ -26,6 +29,9 @@ class NewTerms(Input):
     green_blocks = serializers.IntegerField(min_value=0, max_value=MAX_COUNT, required=False)
     sells_exports = serializers.BooleanField(required=False)
     facility_kw = Quantity(required=False, allow_null=True)
+    meter_factor = Quantity(required=False, allow_null=True)
+    rider_factor = Quantity(required=False, allow_null=True)
+    rate_void = serializers.BooleanField(required=False)
     prices = serializers.DictField(child=Price(), required=False)
     power_factor_exempt_until = Day(required=False, allow_null=True)
     tax_exemptions = serializers.ListField(
@@ -36,6 +42,11 @@ class NewTerms(Input):
 
 class WithdrawnTerms(Input):
     start_date = Day()
+
+
+class VoidedRate(ConfirmingInput):
+    found_date = Day()
+    evidence = serializers.CharField(max_length=200)
 
 
 class TermsChangeSerializer(Output):
@@ -55,7 +66,10 @@ class TermsHistorySerializer(Output):
 class TermsOfServices(Endpoint):
     queryset = Service.objects.select_related("account")
     serializer_class = TermsChangeSerializer
-    permissions = dict.fromkeys(("terms", "withdraw_terms"), Permission.CHANGE_TERMS)
+    permissions = {
+        **dict.fromkeys(("terms", "withdraw_terms"), Permission.CHANGE_TERMS),
+        "void_rate": Permission.RUN_BILLING,
+    }
 
     @extend_schema(request=NewTerms)
     @action(detail=True, methods=["post"])
@@ -65,7 +79,9 @@ class TermsOfServices(Endpoint):
         service, changes = self.get_object(), self.parsed(NewTerms)
         named = {name: changes.pop(name, None) for name in ("start_date", "rate", "reason")}
         with rechecking(account=service.account, today=self.today, by=self.user):
-            done = operations.amend_terms(service=service, changes=changes, by=self.user, **named)
+            done = operations.amend_terms(
+                service=service, changes=changes, today=self.today, by=self.user, **named
+            )
         return Response(self.get_serializer(done).data)
 
     @extend_schema(request=WithdrawnTerms, responses=TermsHistorySerializer)
@@ -76,3 +92,10 @@ class TermsOfServices(Endpoint):
         with rechecking(account=service.account, today=self.today, by=self.user):
             operations.withdraw_change(service=service, **body)
         return Response(TermsHistorySerializer({"terms": queries.history(service)}).data)
+
+    @extend_schema(request=VoidedRate, responses=OUTCOMES)
+    @action(detail=True, methods=["post"], url_path="void-rate")
+    def void_rate(self, request: Request, pk: str) -> Response:
+        """Preview voiding a sub-meter's rate after misuse, or with its fingerprint do it."""
+        act = partial(voiding.void_rate, service=self.get_object(), today=self.today, by=self.user)
+        return preview_or_act(act, self.parsed(VoidedRate))

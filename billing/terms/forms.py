@@ -1,5 +1,6 @@
 """The form for a service's terms. It asks only about what the chosen rate offers."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -15,6 +16,16 @@ from core.web.forms import DayField, NumberField, text_box
 
 _FIXTURE, _PRICE = "fixture-", "price-"
 _ALWAYS = ("version", "start_date", "reason")
+_LOSS_FACTORS = {
+    "meter_factor": (
+        "Meter adjustment factor",
+        "If the meter is not at the delivery point: what its kWh and kW are multiplied by",
+    ),
+    "rider_factor": (
+        "High-voltage loss factor",
+        "For delivery above secondary voltage: what the rider is multiplied by",
+    ),
+}
 
 
 def _count(label: str, initial: int, help_text: str = "") -> forms.IntegerField:
@@ -43,9 +54,11 @@ class TermsForm(forms.Form):
         terms: Terms,
         exemptions: dict[str, str],
         initial: dict[str, Any],
+        loss_factors: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__(data, initial=initial)
         self._add_options(rate, terms)
+        self._add_loss_factors(loss_factors or {}, terms)
         for charge in rate.charges:
             for code, fixture in charge.each.items() if isinstance(charge, Fixtures) else ():
                 self.fields[_FIXTURE + code] = _count(fixture.label, terms.fixtures.get(code, 0))
@@ -85,6 +98,17 @@ class TermsForm(forms.Form):
                 changes[name] = (value or 0) if name == "green_blocks" else value
         return changes
 
+    def _add_loss_factors(self, offered: Mapping[str, str], terms: Terms) -> None:
+        for name, (label, about) in _LOSS_FACTORS.items():
+            factor, clause = getattr(terms, name), offered.get(name)
+            if clause or factor:
+                self.fields[name] = NumberField(
+                    label=label,
+                    initial=factor,
+                    required=False,
+                    help_text=f"{about} ({clause})." if clause else "This rate does not use it.",
+                )
+
     def _add_options(self, rate: Rate, terms: Terms) -> None:
         """An option that is in use stays in view, so that it is never dropped unseen."""
         if rate.measures or terms.phase not in rate.phases:
@@ -107,6 +131,13 @@ class TermsForm(forms.Form):
                     required=False,
                     help_text="" if is_offered else "This rate does not offer it.",
                 )
+        if terms.rate_void:
+            self.fields["rate_void"] = forms.BooleanField(
+                label="The rate is void",
+                initial=True,
+                required=False,
+                help_text="Its use is billed on the main meter. Clear this to restore the rate.",
+            )
         if export or rate.net_metering:
             limit = export.under_kw if export else None
             self.fields["facility_kw"] = NumberField(
@@ -125,3 +156,13 @@ class TermsForm(forms.Form):
                 initial=terms.power_factor_exempt_until,
                 required=False,
             )
+
+
+class VoidRateForm(forms.Form):
+    found_date = DayField(label="The misuse was found on")
+    evidence = forms.CharField(
+        label="What was found",
+        max_length=200,
+        widget=text_box(),
+        help_text="The customer reads this in the statement.",
+    )

@@ -9,10 +9,13 @@ from typing import Any
 from accounts.customers.locks import locked
 from accounts.services.models import Service, ServiceTerms
 from billing.bills.models import BilledPeriod
+from billing.mid_month.queries import billed_ahead
+from billing.rate_changes import green_prices
 from billing.rate_changes.gathering import billed_use
 from billing.rate_changes.rules import choices_for, eligibility
 from billing.rating import rules as rating
 from billing.rating.facts import Terms
+from billing.rating.losses import factors_offered
 from billing.rating.schema import RATES
 from billing.runs.terms import rating_terms, stored_terms
 from billing.terms import queries, rules
@@ -43,8 +46,12 @@ def change_terms(
     terms: Terms,
     by: User | None,
     reason: str = "",
+    today: date | None = None,
 ) -> TermsChange:
-    """The terms hold for periods that begin from `start_date`, up to any later change on file."""
+    """The terms hold for periods that begin from `start_date`, up to any later change on file.
+
+    With `today`, a buyer of green blocks is told of any new price that is still to come.
+    """
     with locked(service.account_id):
         service.refresh_from_db(fields=["start_date", "end_date"])
         _check_date(service, start_date)
@@ -65,9 +72,16 @@ def change_terms(
         to_correct = queries.billed_from(service, start_date, new.end_date)
         _check_rate(rulebook, service, new, terms, current)
         rules.check_figures(rulebook.get(RATES, start_date, rate), terms, before)
+        rules.check_loss_factors(factors_offered(rulebook, rate, start_date), terms, before)
         if not reason:
             rules.check_new_fixtures(rulebook, start_date, terms.fixtures, before.fixtures)
         _check_who(by, terms, before)
+        if (
+            rate != current.rate
+            and start_date <= queries.billed_to(service)
+            and billed_ahead(service)
+        ):
+            raise Refusal("A mid-month bill was made on the present rate. Withdraw it first.")
         if rate != current.rate and not reason:
             _check_switch(rulebook, rows, start_date, is_backdated=bool(to_correct))
             _check_conditions(rulebook, service, current.rate, new)
@@ -78,6 +92,8 @@ def change_terms(
             current.end_date = start_date
             current.save(update_fields=["end_date"])
         new.save(force_update=new.id is not None)
+        if today and terms.green_blocks:
+            green_prices.announce(rates=[rate], service_id=service.id, today=today, by=by)
         return TermsChange(
             new, True, to_correct, _warnings(service, new, current, later, to_correct)
         )
@@ -91,6 +107,7 @@ def amend_terms(
     rate: str | None = None,
     reason: str = "",
     seen_version: str | None = None,
+    today: date | None = None,
     by: User | None,
 ) -> TermsChange:
     """Change some fields of Terms and keep the rest. The usual date is where billing stands."""
@@ -108,6 +125,7 @@ def amend_terms(
             rate=rate or current.rate,
             terms=replace(rating_terms(current), **changes),
             reason=reason,
+            today=today,
             by=by,
         )
 
@@ -159,6 +177,14 @@ def _check_who(by: User | None, terms: Terms, before: Terms) -> None:
     is_priced_anew = any(before.prices.get(name) != price for name, price in terms.prices.items())
     if is_priced_anew and by and not by.may(Permission.ENTER_PRICES):
         raise Refusal("A billing clerk or a manager enters contract prices.", field="prices")
+    for name, what in (
+        ("meter_factor", "enters loss factors"),
+        ("rider_factor", "enters loss factors"),
+        ("rate_void", "voids or restores a rate"),
+    ):
+        is_changed = getattr(terms, name) != getattr(before, name)
+        if is_changed and by and not by.may(Permission.ENTER_PRICES):
+            raise Refusal(f"A billing clerk or a manager {what}.", field=name)
 
 
 def _check_switch(

@@ -1,6 +1,6 @@
 """Which changes to a service's rate and options are allowed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Annotated
@@ -9,15 +9,20 @@ from pydantic import Field
 
 from billing.rating.charges import Export
 from billing.rating.facts import Terms
-from billing.rating.schema import Rate
+from billing.rating.schema import RATES, Rate
 from core.errors import Refusal
 from core.periods import add_months, spoken
 from core.rulebook.book import Rulebook
-from core.rulebook.schema import Dated, Section
+from core.rulebook.schema import Dated, Problem, Section
 
 MAX_COUNT = 100_000
 MAX_FIGURE = Decimal(1_000_000)
 MAX_DECIMALS = 6
+# Wider than any line or transformer loses, and narrow enough to catch a percent typed as a factor.
+_FACTOR_RANGES = {
+    "meter_factor": (Decimal("0.8"), Decimal("1.2")),
+    "rider_factor": (Decimal("0.8"), Decimal(1)),
+}
 
 
 class RateChanges(Dated):
@@ -38,6 +43,29 @@ class ClosedFixtures(Dated):
 
 CLOSED_FIXTURES = Section(
     "closed_fixtures", ClosedFixtures, noun="list of closed fixtures", required=False
+)
+
+
+class RateMisuse(Dated):
+    """Misuse voids this sub-meter's rate, and this much of its past use goes on the main meter."""
+
+    rebill_months: Annotated[int, Field(ge=1, le=120)]
+
+
+def _misuse_problems(rulebook: Rulebook) -> Iterator[Problem]:
+    for code in rulebook.codes(RATE_MISUSE):
+        if not any(rate.sub_meter_of for rate in rulebook.versions(RATES, code)):
+            first = rulebook.versions(RATE_MISUSE, code)[0]
+            yield Problem(code, first.effective, f"{code} is not a sub-meter's rate")
+
+
+RATE_MISUSE: Section[RateMisuse] = Section(
+    "rate_misuse",
+    RateMisuse,
+    noun="rule for misuse of rate",
+    keyed=True,
+    required=False,
+    cross_check=_misuse_problems,
 )
 
 
@@ -92,6 +120,8 @@ def check_figures(rate: Rate, terms: Terms, before: Terms) -> None:
         if terms.facility_kw <= 0:
             raise Refusal("The facility's size must be above zero.", field="facility_kw")
         _check_figure(terms.facility_kw, "The facility's size", field="facility_kw")
+    if terms.rate_void and not rate.sub_meter_of:
+        raise Refusal("Only a sub-meter's rate can be void.", field="rate_void")
     if terms.sells_exports and terms.net_metered:
         raise Refusal(
             "Energy sent back is either banked or bought. Choose net metering or selling.",
@@ -103,6 +133,19 @@ def check_figures(rate: Rate, terms: Terms, before: Terms) -> None:
             "Give the facility's size, because this rate buys only from small ones.",
             field="facility_kw",
         )
+
+
+def check_loss_factors(offered: Collection[str], terms: Terms, before: Terms) -> None:
+    for name, (least, most) in _FACTOR_RANGES.items():
+        factor = getattr(terms, name)
+        if factor in (None, getattr(before, name)):
+            continue
+        if name not in offered:
+            raise Refusal("The rulebook has no such loss factor for this rate.", field=name)
+        if not least <= factor <= most:
+            message = f"Give a factor from {least} to {most}, not a percent: 2% less is 0.98."
+            raise Refusal(message, field=name)
+        _check_figure(factor, "A loss factor", field=name)
 
 
 def _check_figure(figure: Decimal, what: str, *, field: str) -> None:

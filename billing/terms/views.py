@@ -11,13 +11,17 @@ from django.urls import reverse
 
 from accounts.customers.views import account_link
 from accounts.services.models import Service, ServiceTerms
+from billing.corrections.operations import CorrectionResult
+from billing.corrections.pages import previewing_page
+from billing.mid_month import queries as mid_month
 from billing.rating import rules as rating
 from billing.rating.charges import Fixtures
+from billing.rating.losses import factors_offered
 from billing.rating.schema import JURISDICTIONS, RATES, Rate
 from billing.runs.rechecks import rechecking
 from billing.runs.terms import rating_terms
-from billing.terms import operations, queries
-from billing.terms.forms import TermsForm
+from billing.terms import operations, queries, voiding
+from billing.terms.forms import TermsForm, VoidRateForm
 from core import clock
 from core.installation import current_rulebook
 from core.money import grouped
@@ -41,6 +45,9 @@ def show(request: StaffRequest, service_id: int) -> HttpResponse:
         "next": queries.in_force_on(rows, billed_to),
         "rates": _choices(rulebook, service, rows).items(),
         "rows": [_row(rulebook, row, is_first=row is rows[0]) for row in reversed(rows)],
+        "may_void": not rows[-1].rate_void and voiding.rule_for(service, clock.today()),
+        "mid_month": (rule := mid_month.rule_for(service, clock.today())),
+        "billed_ahead": mid_month.billed_ahead(service) if rule else None,
         "has_taxes": bool(rulebook.codes(JURISDICTIONS)),
         "taxed_by": [rulebook.find(JURISDICTIONS, date.max, c) for c in location.jurisdictions],
     }
@@ -62,6 +69,7 @@ def change(request: StaffRequest, service_id: int) -> HttpResponse:
         terms=rating_terms(current),
         exemptions=rating.exemptions(rulebook),
         initial={"start_date": billed_to, "version": queries.version(rows)},
+        loss_factors=factors_offered(rulebook, code, max(billed_to, rate.effective)),
     )
 
     def act(data: dict[str, Any]) -> None:
@@ -73,6 +81,7 @@ def change(request: StaffRequest, service_id: int) -> HttpResponse:
                 rate=code,
                 reason=data["reason"],
                 seen_version=data["version"],
+                today=clock.today(),
                 by=request.user,
             )
         if done.is_changed:
@@ -113,6 +122,31 @@ def withdraw(request: StaffRequest, terms_id: int) -> HttpResponse:
         danger=True,
         back=_link(service),
         act=act,
+    )
+
+
+@requires(Permission.RUN_BILLING)
+def void(request: StaffRequest, service_id: int) -> HttpResponse:
+    service, today = _find(service_id), clock.today()
+    if (rule := voiding.rule_for(service, today)) is None:
+        messages.error(request, "The rulebook has no rule for misuse of this service's rate.")
+        return redirect(_link(service).url)
+    form = VoidRateForm(posted(request), initial={"found_date": today})
+
+    def act(dry_run: bool) -> list[CorrectionResult]:
+        return voiding.void_rate(
+            service=service, **form.cleaned_data, today=today, dry_run=dry_run, by=request.user
+        )
+
+    return previewing_page(
+        request,
+        form,
+        title="Void the rate after misuse",
+        intro=f"The use of the last {rule.rebill_months} months is rebilled on the main meter "
+        f"({rule.citation}). So is later use, until you restore the rate in its terms.",
+        back=_link(service),
+        act=act,
+        context={"may_change_nothing": True},
     )
 
 
@@ -164,11 +198,16 @@ def _options(rulebook: Rulebook, row: ServiceTerms, rate: Rate | None) -> Iterat
         (row.net_metered, "Net metered"),
         (row.primary_delivery, "Primary delivery"),
         (row.sells_exports, "Sells the energy it sends back"),
+        (row.rate_void, "The rate is void: its use is billed on the main meter"),
     ):
         if is_on:
             yield words
     if row.facility_kw:
         yield f"{grouped(row.facility_kw)} kW generator"
+    if row.meter_factor:
+        yield f"Meter adjustment factor: {grouped(row.meter_factor)}"
+    if row.rider_factor:
+        yield f"High-voltage loss factor: {grouped(row.rider_factor)}"
     if row.green_blocks:
         yield f"Green energy blocks: {row.green_blocks:,}"
     if row.power_factor_exempt_until:

@@ -29,6 +29,7 @@ from billing.metering import api as metering
 from billing.metering.intervals import api as intervals
 from billing.metering.intervals import export_api
 from billing.metering.inventory import api as inventory
+from billing.mid_month import api as mid_month
 from billing.moves import application_api, order_api, stop_api
 from billing.parallel import api as parallel
 from billing.payments import api as payments
@@ -45,6 +46,7 @@ from billing.rate_changes import api as rate_changes
 from billing.reclassification import api as reclassification
 from billing.reports import api as reports
 from billing.riders import api as riders
+from billing.riders import outlook_api
 from billing.runs import api as runs
 from billing.summaries import api as summaries
 from billing.terms import api as terms
@@ -116,6 +118,7 @@ _RESOURCES = (
     ("run-correction-items", corrections.RunCorrectionItems),
     ("meter-tests", meter_tests.MeterTests),
     ("services", meter_tests.ServiceGrounds),
+    ("services", mid_month.MidMonthBills),
     ("ledger-entries", ledger.LedgerEntries),
     ("payments", payments.Payments),
     ("card-payments", cards.CardPayments),
@@ -189,6 +192,8 @@ _RESOURCES = (
     ("riders", riders.Riders),
     ("purchase-prices", riders.PurchasePrices),
     ("jurisdictions", riders.Jurisdictions),
+    ("degree-days", outlook_api.DegreeDays),
+    ("rider-forecasts", outlook_api.RiderForecasts),
     *reports.RESOURCES,
     ("quotes", quotes.Quotes),
     ("job-runs", installation.JobRuns),

@@ -26,6 +26,7 @@ from collections_app.lists import views as lists
 from core.permissions import Permission as P
 from core.staff import views as staff
 from core.webhooks import views as webhooks
+from engineering.money import views as construction
 from engineering.orders import views as work_orders
 from meterbook.desk import account_panels as account
 from meterbook.desk import home_panels as home
@@ -64,6 +65,7 @@ URL_MODULES = (
     "billing.printing.urls",
     "billing.programs.urls",
     "billing.riders.urls",
+    "billing.mid_month.urls",
     "billing.rate_changes.urls",
     "billing.reclassification.urls",
     "billing.reports.urls",
@@ -218,6 +220,13 @@ HOME_QUEUES = (
         P.DRAFT_RULES,
         side=True,
         needs=needs.OPEN_RATE_CHANGES,
+    ),
+    Panel(
+        "engineering/sureties.html",
+        construction.home_panel,
+        P.APPROVE_MONEY,
+        side=True,
+        needs=needs.DATED_SURETIES,
     ),
     Panel("staff/home.html", staff.home_panel, P.MANAGE_STAFF, side=True),
     Panel(

@@ -47,7 +47,9 @@ def blocks(request: AccountRequest, account: Account) -> HttpResponse:
             for name, service in offered.items():
                 for start in list(_unbilled_starts(service, today)):
                     changes = {"green_blocks": data[name]}
-                    amend_terms(service=service, changes=changes, start_date=start, by=None)
+                    amend_terms(
+                        service=service, changes=changes, start_date=start, today=today, by=None
+                    )
         messages.success(request, _("Saved. It starts with your next bill."))
         return request.path
 

@@ -53,6 +53,20 @@ fees:
       source: Electric Tariff 18.3
       label: Application to move a building
       amount: 100.00
+  wheeling:
+    - effective: 2016-09-01
+      source: Electric Tariff 25.5
+      assumed: The tariff gives no price, so staff enter it. Section 26 taxes every charge.
+      label: Wheeling
+      plus_cost: true
+      plus_taxes: true
+  special-assessment:
+    - effective: 2016-09-01
+      source: Electric Tariff 28.02
+      assumed: Section 26 taxes every charge.
+      label: Special assessment
+      plus_cost: true
+      plus_taxes: true
   billable:
     - effective: 2016-09-01
       source: Electric Tariff 18.1, 18.2

@@ -60,6 +60,8 @@ translations:
         Reconnection after a temporary disconnect: Reconexión tras una desconexión temporal
         Service call: Visita de servicio
         Trip charge: Cargo por visita
+        Wheeling: Porteo de energía
+        Special assessment: Cuota especial
         Application to move a building: Solicitud para trasladar un edificio
         Damage or work at actual cost: Daños o trabajos al costo real
         the Iowa Utilities Board: "la Junta de Servicios Públicos de Iowa (Iowa Utilities Board)"

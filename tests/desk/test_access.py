@@ -159,6 +159,7 @@ ALLOWED = (
     ({REPRESENTATIVE, CASHIER}, "engineering:pay"),
     ({REPRESENTATIVE, CLERK}, "engineering:refund"),
     (MANAGER_ONLY, "engineering:call_surety engineering:surety engineering:write_off"),
+    (MANAGER_ONLY, "engineering:renew_surety"),
     ({REPRESENTATIVE}, "engineering:apply_for_service"),
     # Shared lines, generators, motors and idle facilities
     (OFFICE, "idle:list idle:retirement motors:check sharing:line sharing:list"),
@@ -193,7 +194,7 @@ ALLOWED = (
         conversion:enter corrections:bills corrections:confirm_run corrections:preview_run
         corrections:resume_run desk:blank_import desk:confirm_import desk:import desk:imports
         desk:rejected_rows desk:upload meter_tests:adjust meter_tests:forgo meter_tests:ground
-        meter_tests:reopen
+        meter_tests:reopen mid_month:bill mid_month:withdraw terms:void
         printing:again printing:start reads:rebill runs:accept runs:bill runs:preview
         runs:preview_again runs:recheck runs:resume service:redate
     """),
@@ -208,7 +209,7 @@ ALLOWED = (
         rate_changes:discard rate_changes:edit rate_changes:new rate_changes:openei
         rate_changes:preview reclassification:dismiss reclassification:reclassify rehearsals:detail
         rehearsals:new riders:assign riders:enter riders:enter_export riders:enter_taxes
-        riders:new_jurisdiction
+        riders:new_jurisdiction riders:enter_degree_days riders:enter_forecast
     """),
     # Pay refunds, send bank files and correct payments
     ({CLERK}, """
@@ -223,7 +224,7 @@ ALLOWED = (
         printing:batch_pdf printing:manifest printing:run rate_changes:bills rate_changes:change
         rate_changes:effects rate_changes:list reclassification:queue riders:exports riders:history
         riders:jurisdiction riders:riders riders:taxes runs:bills runs:exceptions runs:export
-        runs:list runs:queue runs:review runs:run runs:services
+        runs:list runs:queue runs:review runs:run runs:services riders:outlook
     """),
     # See staff and audit them
     ({AUDITOR}, """

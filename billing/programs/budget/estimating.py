@@ -1,7 +1,7 @@
 """From a location's past bills to a monthly amount, for many accounts in two queries."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -15,16 +15,20 @@ from billing.bills.models import BilledPeriod
 from billing.bills.reopening import as_figures
 from billing.metering.registers import with_total
 from billing.programs.budget import rules
+from billing.programs.budget.projection import BUDGET_PROJECTION, in_normal_weather
 from billing.programs.budget.rules import Figure, Method, PastBill
 from billing.rating import rules as rating
 from billing.rating.facts import PastMonth, RatingRequest
-from billing.rating.schema import RIDERS
+from billing.rating.schema import RATES, RIDERS
+from billing.riders.rules import forecasts_on
+from billing.riders.worksheets import unit_of
 from billing.runs.terms import rating_terms
 from billing.terms.queries import in_force_on
 from core.errors import Refusal
-from core.money import CENT, ZERO, dollars, grouped, to_cents
+from core.money import CENT, ZERO, dollars, grouped, rounded, to_cents
 from core.periods import Period, add_months
 from core.rulebook.book import Rulebook
+from core.templatetags.formats import price
 
 # An empty house's last bills still say something about it for this long.
 _MONTHS_KEPT = 48
@@ -72,6 +76,8 @@ class Year:
     has_previous_occupant: bool
     # Periods that should have been repriced, but lack a figure or a price.
     left_as_billed: int
+    # How the projection departs from that year's weather and riders, in sentences.
+    notes: Sequence[str] = ()
 
     @property
     def monthly_kwh(self) -> Fraction:
@@ -95,7 +101,7 @@ def year_of(
     first_month: date | None = None,
 ) -> Year:
     """Twelve billing months from `first_month` or the first after it, or else the latest twelve."""
-    services, has_previous, left = [], False, 0
+    services, has_previous, left, notes = [], False, 0, list[str]()
     for supply in its:
         periods = own = supply.own
         has_own = rules.is_history(_by_month([(period, ZERO) for period in own]))
@@ -105,8 +111,12 @@ def year_of(
             periods = supply.periods
         periods = _twelve_months(periods, first_month)
         costs: Sequence[Decimal | None] = [period.amount for period in periods]
-        if method.basis == "repriced":
-            costs = _repriced(rulebook, supply, periods, today)
+        if method.basis == "repriced" and periods:
+            usages, weather = _projected_use(rulebook, periods, today)
+            forecasts, forecast = _forecasts(rulebook, supply.terms.rate, today)
+            costs = _repriced(rulebook, supply, periods, usages, forecasts, today)
+            if any(cost is not None for cost in costs):
+                notes += [*weather, *forecast]
         bills = _by_month(
             [
                 (p, p.amount if cost is None else cost)
@@ -117,7 +127,7 @@ def year_of(
             services.append(bills)
             has_previous |= any(period not in own for period in periods)
             left += costs.count(None)
-    return Year(services, has_previous, left)
+    return Year(services, has_previous, left, notes)
 
 
 def figure_from(method: Method, year: Year) -> Figure | None:
@@ -126,10 +136,10 @@ def figure_from(method: Method, year: Year) -> Figure | None:
     bills = [bill for each in year.services for bill in each]
     mean = sum((rules.monthly_mean(each) for each in year.services), Fraction(0))
     amount, months = rules.level(method, mean), sorted(bill.month for bill in bills)
+    if year.has_previous_occupant:
+        return Figure(amount, amount, rules.FROM_EARLIER_USE)
     total = dollars(sum((bill.cost for bill in bills), ZERO))
     span = f"{months[0]:%B %Y}" + (f" to {months[-1]:%B %Y}" if months[0] < months[-1] else "")
-    if year.has_previous_occupant:
-        span += ", counting the previous occupant's,"
     if method.basis == "repriced":
         working = f"The use for {span} comes to {total} at today's prices"
     else:
@@ -163,8 +173,55 @@ def _by_month(costs: Sequence[tuple[BilledPeriod, Decimal]]) -> list[PastBill]:
     return bills
 
 
+def _projected_use(
+    rulebook: Rulebook, periods: Sequence[BilledPeriod], today: date
+) -> tuple[list[dict[str, Decimal]], list[str]]:
+    """Each period's use, in normal weather where the rulebook asks and it can be worked out."""
+    usages = [with_total(as_figures(vars(p)["priced_usage"] or p.usage)) for p in periods]
+    rule = rulebook.find(BUDGET_PROJECTION, today)
+    least = rule.normal_weather_periods if rule else None
+    if least is None or len(periods) < least or not all("kwh" in usage for usage in usages):
+        return usages, []
+    actual = [Fraction(usage["kwh"]) for usage in usages]
+    spans = [Period(period.start_date, period.end_date) for period in periods]
+    normal = in_normal_weather(rulebook, list(zip(spans, actual, strict=True)))
+    if normal is None or normal == actual:
+        return usages, []
+    adjusted = [
+        usage
+        | {n: rounded(Fraction(v) * new / old, 0) for n, v in usage.items() if n.endswith("kwh")}
+        if old
+        else usage
+        for usage, old, new in zip(usages, actual, normal, strict=True)
+    ]
+    was, now = (grouped(sum((u["kwh"] for u in each), ZERO)) for each in (usages, adjusted))
+    return adjusted, [f"The {was} kWh used count as {now} kWh, as they would in normal weather."]
+
+
+def _forecasts(
+    rulebook: Rulebook, code: str, today: date
+) -> tuple[dict[str, Mapping[str, Decimal]], list[str]]:
+    """The forecast values of the rate's riders, where the rulebook asks for them."""
+    rule, rate = rulebook.find(BUDGET_PROJECTION, today), rulebook.find(RATES, today, code)
+    if rule is None or rate is None or not rule.forecast_riders:
+        return {}, []
+    current = forecasts_on(rulebook, today)
+    riders = [c for c in rate.charges if c.type == "rider" and c.code in current]
+    return {rider.code: current[rider.code].values for rider in riders}, [
+        f"{rider.label} is taken at its forecast for the year, {price(value)} a "
+        f"{unit_of(rider.value)}."
+        for rider in riders
+        if (value := current[rider.code].values.get(rider.value)) is not None
+    ]
+
+
 def _repriced(
-    rulebook: Rulebook, supply: Supply, periods: Sequence[BilledPeriod], today: date
+    rulebook: Rulebook,
+    supply: Supply,
+    periods: Sequence[BilledPeriod],
+    usages: Sequence[Mapping[str, Decimal]],
+    forecasts: Mapping[str, Mapping[str, Decimal]],
+    today: date,
 ) -> list[Decimal | None]:
     """On today's rate and terms. The latest riders stand in for a month that has none."""
     riders = {code: rulebook.find(RIDERS, today, code) for code in rulebook.codes(RIDERS)}
@@ -172,13 +229,13 @@ def _repriced(
     row, bank = supply.terms, ZERO
     terms = rating_terms(row, row.service.point.location.jurisdictions)
     costs: list[Decimal | None] = []
-    for period in periods:
+    for period, usage in zip(periods, usages, strict=True):
         earlier = (p for p in supply.periods if p.demands and p.start_date < period.start_date)
         request = RatingRequest(
             rate=row.rate,
             period=Period(period.start_date, period.end_date),
             billing_month=period.billing_month,
-            usage=with_total(as_figures(vars(period)["priced_usage"] or period.usage)),
+            usage=usage,
             terms=terms,
             bank_kwh=bank,
             history=[PastMonth(p.billing_month, as_figures(p.demands)) for p in earlier],
@@ -187,7 +244,8 @@ def _repriced(
                 code: rider.values
                 for code, rider in latest.items()
                 if not _has_value(rulebook, code, period.billing_month)
-            },
+            }
+            | dict(forecasts),
         )
         try:
             rated = rating.price(rulebook, request)
