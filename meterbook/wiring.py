@@ -308,6 +308,7 @@ PROVIDERS: dict[str, list[str]] = {
     "earlier periods": ["billing.deposits.providers.earlier_periods"],
     "extended deadlines": ["billing.dishonor.guests.extended_deadlines"],
     "fee taxes": ["billing.deposits.providers.fee_taxes"],
+    "line refunds to forfeit": ["engineering.sharing.forfeits.line_funds"],
     "listing counts": ["collections_app.lists.counts.listing_counts"],
     "location bills": ["billing.deposits.providers.location_bills"],
     "order kinds": [

@@ -12,3 +12,4 @@ OWNER_NOTICE = Kind(
 )
 STOP_BOOKED = Kind("stop-booked", "Your service will stop", "print/letters/stop_booked.html")
 SETTLED = Kind("account-closed", "Your account is closed", "print/letters/account_closed.html")
+FORFEIT = Kind("term-forfeit", "Money kept for your minimum term", "print/letters/forfeit.html")

@@ -65,6 +65,8 @@ class Application(models.Model):
 
     checked_date = models.DateField(null=True)
     shared_household = models.BooleanField(default=False)
+    # The applicant takes over the service of a customer who has died.
+    succeeds_deceased = models.BooleanField(default=False, db_default=False)
     spouse_account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+")
     arrangement = models.CharField(max_length=300, blank=True)
     inspection = models.CharField(max_length=300, blank=True)

@@ -118,7 +118,21 @@ STARTING: Section[Starting] = Section(
     cross_check=_problems,
 )
 STOPPING = Section("stopping_service", Stopping, noun="policy for stopping service", required=False)
-SECTIONS: tuple[Section[Any], ...] = (STARTING, STOPPING)
+
+
+class TermForfeits(Dated):
+    # What a manager may keep, beyond the deposit, for a minimum term that is cut short.
+    funds: Annotated[frozenset[Literal["patronage", "line_refunds"]], Field(min_length=1)]
+
+
+TERM_FORFEITS = Section(
+    "term_forfeits", TermForfeits, noun="rule for forfeits of a minimum term", required=False
+)
+# A dead customer's past-due bills are paid before their service passes to anyone.
+DECEASED_DEBTS = Section(
+    "deceased_debts", Dated, noun="rule for a dead customer's debt", required=False
+)
+SECTIONS: tuple[Section[Any], ...] = (STARTING, STOPPING, TERM_FORFEITS, DECEASED_DEBTS)
 
 _UNSTATED = "The rulebook has no such section."
 
@@ -155,7 +169,7 @@ def suggest_rate(
 
 @dataclass(frozen=True, slots=True)
 class Debt:
-    whose: Literal["own", "spouse", "household", "owner"]
+    whose: Literal["own", "spouse", "household", "deceased", "owner"]
     account_number: str
     amount: Decimal
     # The part for the class of service applied for, without fees, back bills or others' bills.
@@ -178,18 +192,22 @@ _DEBTS = {
         "A bill at this location is unpaid from a time when you shared the household. It must be "
         "paid before service starts."
     ),
+    "deceased": "The last customer's past-due bills must be paid before service passes to you.",
     "owner": "The owner of this location must settle their account with us before service starts.",
 }
 
 
-def debt_obstacles(policy: Starting, debts: Sequence[Debt], *, is_arranged: bool) -> list[Obstacle]:
+def debt_obstacles(
+    policy: Starting, debts: Sequence[Debt], *, is_arranged: bool, deceased: Dated | None = None
+) -> list[Obstacle]:
     rule = policy.prior_debt
     if rule and rule.arrangement_suffices and is_arranged:
         return []
-    clauses = {
+    clauses: dict[str, Clause | None] = {
         "own": rule,
         "spouse": rule if rule and rule.spouse else None,
         "household": policy.household_debt,
+        "deceased": Clause(source=deceased.citation) if deceased else None,
         "owner": policy.owner_debt,
     }
     obstacles = []

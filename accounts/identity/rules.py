@@ -21,6 +21,8 @@ class CustomerKind(StrEnum):
     PERSON = "person"
     BUSINESS = "business"
     GOVERNMENT = "government"
+    # Of a subdivision's homeowners.
+    ASSOCIATION = "association"
 
 
 class Capacity(StrEnum):

@@ -17,6 +17,7 @@ from billing.corrections.api import (
 )
 from billing.meter_tests import adjusting, grounds, operations, queries
 from billing.meter_tests.models import MeterTest, MeterTestShare
+from billing.meter_tests.schedule import schedule
 from billing.metering.models import Meter
 from core.api import fields
 from core.api.fields import Day, Input, Money, Output, Quantity, ReasonInput, Record, username
@@ -24,6 +25,8 @@ from core.api.filters import by_account, by_choice, by_day, by_id
 from core.api.views import Endpoint, Resource, readable_with
 from core.errors import Refusal
 from core.permissions import Permission
+
+_MOST_SCHEDULED = 500
 
 
 class MeterTestShareSerializer(Record):
@@ -94,13 +97,28 @@ class MeterRefundClaim(Input):
     account = fields.reference(Account)
 
 
+class ScheduledMeterSerializer(Output):
+    meter = serializers.IntegerField(source="meter.id")
+    number = serializers.CharField(source="meter.number")
+    why = serializers.CharField()
+    due_date = serializers.DateField(allow_null=True)
+
+
+class MeterScheduleSerializer(Output):
+    clause = serializers.CharField()
+    in_service = ScheduledMeterSerializer(many=True)
+    in_service_count = serializers.IntegerField()
+    samples = ScheduledMeterSerializer(many=True)
+    sample_count = serializers.IntegerField()
+
+
 class MeterTests(Resource):
     """Tests of meters, with their fees, results, adjustments and reports."""
 
     queryset = queries.with_shares(queries.tests())
     serializer_class = MeterTestSerializer
     permissions = {
-        **readable_with(Permission.VIEW_ACCOUNTS),
+        **readable_with(Permission.VIEW_ACCOUNTS, "due"),
         **dict.fromkeys(("create", "withdraw"), Permission.CHARGE_FEES),
         **dict.fromkeys(("adjust", "reopen", "forgo"), Permission.RUN_BILLING),
         "results": Permission.MANAGE_METERS,
@@ -122,6 +140,14 @@ class MeterTests(Resource):
             raise PermissionDenied(f"Our own test needs the {Permission.MANAGE_METERS} permission.")
         test = operations.request_test(**body, today=self.today, by=self.user)
         return self.shown(test.id, status=201)
+
+    @extend_schema(responses=MeterScheduleSerializer)
+    @action(detail=False)
+    def due(self, request: Request) -> Response:
+        """Meters in service that are due a test, and new ones to sample: up to 500 of each."""
+        if (found := schedule(self.today, most=_MOST_SCHEDULED)) is None:
+            raise Refusal("This rulebook has no schedule of meter tests.")
+        return Response(MeterScheduleSerializer(found).data)
 
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"])

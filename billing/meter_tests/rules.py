@@ -41,6 +41,18 @@ ROUTINE_TESTS = Section(
 )
 
 
+class TestSchedule(Dated):
+    # Between tests of a meter that is in service.
+    in_service_months: Months | None = None
+    # Of each lot of new meters, rounded up to a whole meter.
+    sample_percent: Percent | None = None
+
+
+TEST_SCHEDULE = Section(
+    "meter_test_schedule", TestSchedule, noun="schedule of meter tests", required=False
+)
+
+
 class MeterTests(Dated):
     energy_limit_percent: Percent
     demand_limit_percent: Percent

@@ -15,6 +15,7 @@ from billing.corrections.pages import previewing_page, tabs
 from billing.meter_tests import adjusting, forms, grounds, operations, queries, rules
 from billing.meter_tests.models import MeterTest, MeterTestShare
 from billing.meter_tests.routine import due_for_testing
+from billing.meter_tests.schedule import schedule
 from billing.metering.models import Meter
 from core import clock
 from core.installation import current_rulebook
@@ -26,6 +27,7 @@ from core.web.pages import Link, form_page, paged, posted, refusals_as_messages
 
 _Cause = MeterTest.Cause
 _ON_HOME_PAGE = 5
+_SCHEDULED_SHOWN = 50
 
 
 @requires(Permission.VIEW_ACCOUNTS)
@@ -35,6 +37,7 @@ def queue(request: StaffRequest) -> HttpResponse:
         "links": tabs("meter_tests:queue"),
         "waiting": queries.queue(),
         "removed": due_for_testing(clock.today()),
+        "schedule": schedule(clock.today(), most=_SCHEDULED_SHOWN),
         "claims": queries.open_claims(clock.today()),
         "page": paged(request, closed),
     }

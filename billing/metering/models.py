@@ -32,6 +32,8 @@ class Meter(models.Model):
         max_length=10, choices=Standing, default=Standing.USABLE, db_default=Standing.USABLE
     )
     last_test_date = models.DateField(null=True, blank=True)
+    # When it was added to stock. None for one that came in a customers file.
+    received_date = models.DateField(null=True, blank=True)
 
     class Meta:
         constraints = [

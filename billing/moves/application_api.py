@@ -96,6 +96,7 @@ class ApplicationRate(VersionInput):
 
 class ApplicationChecks(VersionInput):
     shared_household = _flag()
+    succeeds_deceased = _flag()
     spouse_account = reference(Account, required=False)
     arrangement = optional_text(300)
     inspection = optional_text(300)

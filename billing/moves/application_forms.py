@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from accounts.contracts.models import Application
 from accounts.contracts.queries import last_service_at
-from accounts.contracts.rules import USES, Starting
+from accounts.contracts.rules import DECEASED_DEBTS, USES, Starting
 from accounts.fees.forms import AccountField, KeyedForm, reason_field
 from accounts.identity.rules import CustomerKind
 from accounts.orders.operations import MAX_TEXT
@@ -66,7 +66,7 @@ class KnownCustomerForm(KeyedForm):
 
 class IdentityForm(VersionedForm):
     kind = forms.ChoiceField(
-        label="The applicant is a",
+        label="Kind of applicant",
         choices=[(kind.value, kind.capitalize()) for kind in CustomerKind],
         widget=forms.RadioSelect,
     )
@@ -172,6 +172,7 @@ class RateForm(VersionedForm):
 
 class ChecksForm(VersionedForm):
     shared_household = tick("They lived here with the last customer, or are family")
+    succeeds_deceased = tick("They are taking over the service of a customer who has died")
     spouse_account = AccountField(
         label="Spouse's account", required=False, help_text="Leave it out if a divorce is pending."
     )
@@ -185,6 +186,7 @@ class ChecksForm(VersionedForm):
             "spouse_account": debt and debt.spouse,
             "arrangement": debt and debt.arrangement_suffices,
             "inspection": policy.inspection,
+            "succeeds_deceased": current_rulebook().versions(DECEASED_DEBTS),
         }
         for name in (name for name, is_asked in asked.items() if not is_asked):
             del self.fields[name]

@@ -262,6 +262,7 @@ def record_checks(
     spouse_account: Account | None = None,
     arrangement: str = "",
     inspection: str = "",
+    succeeds_deceased: bool = False,
     seen_version: int | None = None,
     today: date,
 ) -> Application:
@@ -271,6 +272,10 @@ def record_checks(
         raise Refusal(f"Earlier debts must be paid in full ({rule.source}).", field="arrangement")
     with editing(application, seen_version) as current:
         require_stages(current, today, before="checks")
+        assert current.point
+        if succeeds_deceased and last_service_at(current.point.id) is None:
+            raise Refusal("Nobody has had this service before.", field="succeeds_deceased")
+        current.succeeds_deceased = succeeds_deceased
         if shared_household != current.shared_household:
             _unsign(current)
         current.shared_household, current.spouse_account = shared_household, spouse_account

@@ -16,6 +16,7 @@ from accounts.services.models import DeliveryPoint, Service
 from billing.rating.charges import Basic, ContractPrice, Fixtures
 from billing.rating.schema import RATES
 from billing.runs.cycles import occasion
+from billing.terms import light_terms
 from billing.terms.queries import history
 from core.installation import current_rulebook
 from core.models import User
@@ -120,6 +121,15 @@ def term_remainder(service: Service, end_date: date) -> list[Charge]:
     )
     key = f"minimum-term:{service.id}:{service.account.entries.count()}"
     return _at_cost("minimum-term", key, amount, working, service.account, end_date)
+
+
+def removal_charges(service: Service, end_date: date) -> list[Charge]:
+    """The rest of each light's own term. It stands in for the rest of the service's."""
+    amount, working = light_terms.light_remainder(service, end_date, is_stop=True)
+    if not amount:
+        return []
+    key = f"{light_terms.FEE}:{service.id}:{service.account.entries.count()}"
+    return _at_cost(light_terms.FEE, key, amount, working, service.account, end_date)
 
 
 def post_charges(

@@ -26,6 +26,7 @@ from billing.moves.applying import drop_deposit, editing
 from billing.moves.charges import starting_charges
 from billing.moves.progress import require_stages
 from billing.rating.schema import RATES
+from billing.terms.light_rules import LIGHT_TERMS
 from core.errors import Conflict, Refusal
 from core.installation import current_rulebook
 from core.models import Event, User
@@ -63,6 +64,7 @@ def write_contract(
                 "signers": signers(account, today),
                 "deposit": deposit_held(account.id),
                 "charges": [c for c in starting_charges(current, day) if c.payer == account],
+                "light_term": rulebook.find(LIGHT_TERMS, day, current.rate),
                 "joins": policy.membership and is_new_member(account.customer),
             },
             clause=policy.citation,

@@ -21,7 +21,7 @@ from billing.moves.charges import connect_fee, post_charges, starting_charges
 from billing.moves.meter_work import installed
 from billing.moves.opening import open_service, record_connection
 from billing.moves.progress import require_stages
-from billing.moves.stopping import check_paid_up, order_reconnection, owes_remainder
+from billing.moves.stopping import asks_removal, check_paid_up, order_reconnection, owes_remainder
 from billing.rating.facts import Terms
 from billing.rating.rules import is_metered
 from billing.runs.terms import rating_terms
@@ -115,7 +115,14 @@ def _stop(done: Completion) -> None:
     day, today, by = done.report.done_date, done.today, done.by
     stop = Stop.objects.get(order=done.order)
     service, owed = stop.service, owes_remainder(stop)
-    settling.end_service(stop=stop, end_date=day, charges_remainder=owed, today=today, by=by)
+    settling.end_service(
+        stop=stop,
+        end_date=day,
+        charges_remainder=owed,
+        removes_lights=asks_removal(stop),
+        today=today,
+        by=by,
+    )
     if owner := stop.reverts_to:
         last = history(service)[-1]
         rule = rules.starting(current_rulebook(), service.start_date).minimum_term

@@ -23,9 +23,10 @@ from billing.metering import registers
 from billing.metering.models import Read
 from billing.metering.operations import enter_read
 from billing.moves import rules, settling
-from billing.moves.charges import post_charges, term_remainder
+from billing.moves.charges import post_charges, removal_charges, term_remainder
 from billing.moves.meter_work import installed, last_read, record_read
 from billing.runs.issuing import bill_ended_services
+from billing.terms import light_terms
 from billing.terms.queries import history
 from core.db import trial
 from core.errors import Conflict, Refusal
@@ -263,15 +264,17 @@ def _move_start(service: Service, day: date) -> None:
 def _recharge_remainder(service: Service, end_date: date, today: date, by: User | None) -> None:
     """Only a remainder that was owed outright depends on the day; a forfeit was staff's choice."""
     stop = service.stops.exclude(status=Stop.Status.CANCELLED).first()
-    if stop is None or stop.forfeits_deposit:
+    if stop is None:
         return
-    charged = service.account.entries.filter(
-        subject=stop.subject, fee__code="minimum-term", reversal=None
-    ).first()
-    if charged:
+    ways = {light_terms.FEE: removal_charges}
+    if not stop.forfeits_deposit:
+        ways["minimum-term"] = term_remainder
+    entries = service.account.entries.filter(subject=stop.subject, reversal=None)
+    if charged := entries.filter(fee__code__in=ways).first():
         memo = f"Worked out again: {charged.memo}"
         ledger.post(ledger.reversal_of(charged, memo=memo, today=today), by=by)
-        post_charges(term_remainder(service, end_date), subject=stop.subject, today=today, by=by)
+        owed = ways[charged.fee.code](service, end_date)
+        post_charges(owed, subject=stop.subject, today=today, by=by)
 
 
 def _billed(account: Account) -> Decimal:

@@ -27,6 +27,7 @@ from billing.corrections.models import Correction
 from billing.corrections.rules import Kind
 from billing.moves.charges import starting_charges
 from billing.rating.schema import RATES
+from billing.terms.conditions import unmet_condition
 from core.installation import current_rulebook
 from core.money import ZERO
 from core.periods import add_months, spoken
@@ -64,7 +65,14 @@ def obstacles(application: Application, today: date) -> list[Obstacle]:
         for row in _restrictions(application, Restriction.Kind.SERVICE_DENIED, today)
     ]
     arranged = bool(application.arrangement)
-    found += rules.debt_obstacles(policy, list(_debts(application, today)), is_arranged=arranged)
+    debts, deceased = (
+        _debts(application, today),
+        current_rulebook().find(rules.DECEASED_DEBTS, today),
+    )
+    found += rules.debt_obstacles(policy, list(debts), is_arranged=arranged, deceased=deceased)
+    account, fixtures = application.account, application.fixtures
+    if unmet := unmet_condition(account, rate=application.rate, fixtures=fixtures, day=today):
+        found.append(unmet)
     if application.point and (rule := policy.inspection) and not application.inspection:
         before = last_service_at(application.point.id)
         shutoff = application.point.shutoffs.filter(end_date=None).first()
@@ -181,6 +189,8 @@ def _debts(application: Application, today: date) -> Iterator[Debt]:
     if point := application.point:
         if application.shared_household and (before := last_service_at(point.id)):
             whose.setdefault(before.account, "household")
+        if application.succeeds_deceased and (before := last_service_at(point.id)):
+            whose.setdefault(before.account, "deceased")
         if not application.is_owner and (owner := owner_of(point.location_id, today)):
             for account in owner.account.customer.accounts.order_by("id"):
                 whose.setdefault(account, "owner")

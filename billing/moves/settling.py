@@ -19,7 +19,7 @@ from accounts.ledger.queries import deposit_held, owing
 from accounts.notices.operations import send
 from accounts.orders.models import ServiceOrder
 from accounts.orders.operations import cancel_order
-from billing.moves.charges import post_charges, term_remainder
+from billing.moves.charges import post_charges, removal_charges, term_remainder
 from billing.programs.budget.settling import end_plan_on_closing
 from billing.runs.issuing import bill_ended_services
 from billing.terms.queries import billed_to
@@ -36,7 +36,13 @@ _AHEAD = "before-final-bill"
 
 
 def end_service(
-    *, stop: Stop, end_date: date, charges_remainder: bool, today: date, by: User | None
+    *,
+    stop: Stop,
+    end_date: date,
+    charges_remainder: bool,
+    today: date,
+    by: User | None,
+    removes_lights: bool = False,
 ) -> None:
     """The caller holds the account's lock and has recorded the read. `finish` comes next."""
     service = stop.service
@@ -50,9 +56,10 @@ def end_service(
     service.save()
     stop.status = _Status.PAUSED if stop.resume_date else _Status.ENDED
     stop.save()
-    if charges_remainder:
+    owed = removal_charges(service, end_date) if removes_lights else []
+    if charges_remainder and not owed:
         owed = term_remainder(service, end_date)
-        post_charges(owed, subject=stop.subject, today=today, by=by, billed=billed < end_date)
+    post_charges(owed, subject=stop.subject, today=today, by=by, billed=billed < end_date)
     data = {"service": service.id, "temporary": bool(stop.resume_date)}
     publish(Fact("service.ended", service.account_id, today, data))
 

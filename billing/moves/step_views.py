@@ -190,7 +190,7 @@ def rate(request: StaffRequest, application_id: int) -> HttpResponse:
 @shares_answers
 def checks(request: StaffRequest, application_id: int) -> HttpResponse:
     application, today = find_application(application_id), clock.today()
-    names = ("shared_household", "spouse_account", "arrangement", "inspection")
+    names = ("shared_household", "succeeds_deceased", "spouse_account", "arrangement", "inspection")
     initial = {name: getattr(application, name) for name in names}
     return _step(
         request,

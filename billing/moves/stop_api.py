@@ -11,13 +11,13 @@ from accounts.customers.models import Account
 from accounts.services.models import Location, Service
 from billing.metering.confirming import MAY_REBILL
 from billing.metering.rebilling_api import ChangedAccountSerializer, ReadingsSerializer
-from billing.moves import settling, stopping
+from billing.moves import forfeits, settling, stopping
 from billing.moves.application_forms import ADDRESS
 from billing.moves.order_api import one_of, optional_text
 from billing.moves.redating import redate_move
 from core.api.fields import Day, Input, Money, Output, Record, reference
 from core.api.filters import by_account, by_choice, by_id, in_force_on
-from core.api.views import Endpoint, Resource, readable_with
+from core.api.views import IDEMPOTENCY_KEY, Endpoint, Resource, readable_with
 from core.permissions import Permission
 
 
@@ -55,14 +55,36 @@ class StopReconnection(Input):
     wanted_date = Day()
 
 
+class NewForfeit(Input):
+    fund = serializers.CharField(max_length=40, help_text="The `code` of one of the `funds`.")
+    amount = Money()
+    reference = serializers.CharField(max_length=300)
+
+
+class ForfeitFundSerializer(Output):
+    code = serializers.CharField()
+    name = serializers.CharField(source="label")
+    available = Money(allow_null=True)
+
+
+class ForfeitableSerializer(Output):
+    value = Money(help_text="Of the rest of the minimum term.")
+    working = serializers.CharField()
+    kept = Money()
+    left = Money()
+    funds = ForfeitFundSerializer(many=True)
+    clause = serializers.CharField()
+
+
 class Stops(Resource):
     """Requests to stop a service. To call one off, cancel its order."""
 
     queryset = Stop.objects.all()
     serializer_class = StopSerializer
     permissions = {
-        **readable_with(Permission.VIEW_ACCOUNTS),
+        **readable_with(Permission.VIEW_ACCOUNTS, "forfeitable"),
         **dict.fromkeys(("create", "final_bill", "reconnect"), Permission.START_AND_STOP),
+        "forfeit": Permission.APPROVE_MONEY,
     }
     filters = {**by_account("service__account"), "status": by_choice("status", Stop.Status.values)}
 
@@ -94,6 +116,23 @@ class Stops(Resource):
         stop, given = self.get_object(), self.parsed(StopReconnection)
         stopping.order_reconnection(stop=stop, **given, today=self.today, by=self.user)
         return self.shown(stop.id)
+
+    @extend_schema(responses=ForfeitableSerializer)
+    @action(detail=True, url_path="forfeits")
+    def forfeitable(self, request: Request, pk: str) -> Response:
+        """What may still be kept for a minimum term that this stop cut short."""
+        return Response(ForfeitableSerializer(forfeits.forfeitable(self.get_object())).data)
+
+    @extend_schema(
+        request=NewForfeit, responses=ForfeitableSerializer, parameters=[IDEMPOTENCY_KEY]
+    )
+    @forfeitable.mapping.post
+    def forfeit(self, request: Request, pk: str) -> Response:
+        """Keep patronage or a line's refunds toward it."""
+        stop, given = self.get_object(), self.parsed(NewForfeit)
+        key = self.idempotency_key()
+        forfeits.forfeit(stop=stop, **given, key=key, today=self.today, by=self.user)
+        return Response(ForfeitableSerializer(forfeits.forfeitable(stop)).data)
 
 
 class OwnershipSerializer(Record):

@@ -7,12 +7,14 @@ from django import forms
 from accounts.contracts import queries, rules
 from accounts.contracts.models import Membership, Stop
 from accounts.customers.models import Account
-from accounts.fees.forms import AccountField, reason_field
+from accounts.fees.forms import AccountField, KeyedForm, reason_field
 from accounts.services.models import Service
 from billing.moves.application_forms import text, tick
+from billing.moves.forfeits import Forfeitable
 from billing.moves.order_forms import VersionedForm, add_registers, for_labels, service_label
 from core.installation import current_rulebook
-from core.web.forms import DayField
+from core.money import dollars
+from core.web.forms import DayField, MoneyField
 
 
 class StopForm(forms.Form):
@@ -79,6 +81,19 @@ class StopForm(forms.Form):
 
 class ReconnectForm(forms.Form):
     wanted_date = DayField(label="Reconnect on")
+
+
+class ForfeitForm(KeyedForm):
+    fund = forms.ChoiceField(label="Keep it from", widget=forms.RadioSelect)
+    amount = MoneyField()
+    reference = reason_field("The decision, or the patronage's retirement")
+
+    def __init__(self, *args: Any, found: Forfeitable) -> None:
+        super().__init__(*args)
+        self.fields["fund"].choices = [  # type: ignore[attr-defined]
+            (f.code, f"{f.label}: {dollars(f.available)} is left" if f.available else f.label)
+            for f in found.funds
+        ]
 
 
 class OwnerForm(VersionedForm):

@@ -22,11 +22,11 @@ from accounts.ledger.queries import deposit_held
 from accounts.orders.queries import orders
 from accounts.services.models import Location, Service, Shutoff
 from billing.metering.confirming import MAY_REBILL
-from billing.moves import settling, stopping
+from billing.moves import forfeits, settling, stopping
 from billing.moves import stop_forms as forms
 from billing.moves.application_forms import ADDRESS
 from billing.moves.application_views import application_link
-from billing.moves.charges import term_remainder
+from billing.moves.charges import removal_charges, term_remainder
 from billing.moves.order_forms import for_labels, registers_of, service_label
 from billing.moves.order_views import office_tabs
 from billing.moves.pages import keeping_input, usual_registers
@@ -38,7 +38,7 @@ from core.periods import spoken
 from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.forms import refusals_on
-from core.web.pages import Link, form_page, paged, posted
+from core.web.pages import Link, form_page, paged, posted, refusals_as_messages
 
 _RECENT = 20
 
@@ -56,16 +56,18 @@ def _stops() -> Any:
 def account_services(request: StaffRequest, account_id: int) -> HttpResponse:
     account, today = find_account(account_id), clock.today()
     services = for_labels(account.services.order_by("-end_date", "id"))
+    owners = queries.owners_of([each.point.location_id for each in services], today)
     shutoffs = Shutoff.objects.filter(service__account=account).select_related("point__location")
+    stops = list(_stops().filter(service__account=account)[:_RECENT])
     context = {
         "account": account,
         "services": [
-            (each, service_label(each), queries.owner_of(each.point.location_id, today))
-            for each in services
+            (each, service_label(each), owners.get(each.point.location_id)) for each in services
         ],
         "is_served": any(each.end_date is None for each in services),
         "applications": queries.applications().filter(account=account).order_by("-id")[:_RECENT],
-        "stops": _stops().filter(service__account=account)[:_RECENT],
+        "stops": stops,
+        "cut_short": list(filter(forfeits.may_forfeit, stops)),
         "orders": orders().filter(account=account).order_by("-id")[:_RECENT],
         "shutoffs": shutoffs.order_by("-start_date")[:_RECENT],
         "owned": account.ownerships.filter(end_date=None).select_related("location"),
@@ -123,7 +125,11 @@ def stop(request: StaffRequest, account_id: int) -> HttpResponse:
             "policy": rules.stopping(current_rulebook(), today),
             "deposit": deposit_held(account.id),
             "owners": {stopping.landlord_of(each, today) for each in running} - {None},
-            "charges": [charge for each in running for charge in term_remainder(each, today)],
+            "charges": [
+                charge
+                for each in running
+                for charge in removal_charges(each, today) or term_remainder(each, today)
+            ],
         },
     )
 
@@ -157,6 +163,32 @@ def reconnect(request: StaffRequest, stop_id: int) -> HttpResponse:
         back=_back(paused.service.account),
         act=act,
     )
+
+
+@requires(Permission.APPROVE_MONEY)
+def forfeit(request: StaffRequest, stop_id: int) -> HttpResponse:
+    ended = get_object_or_404(_stops(), id=stop_id)
+    back = _back(ended.service.account)
+
+    def act(data: dict[str, Any]) -> None:
+        entry = forfeits.forfeit(stop=ended, today=clock.today(), by=request.user, **data)
+        messages.success(request, f"{entry.memo}. The customer is sent a letter.")
+
+    with refusals_as_messages(request):
+        found = forfeits.forfeitable(ended)
+        return form_page(
+            request,
+            forms.ForfeitForm(posted(request), found=found),
+            title="Keep money for the minimum term",
+            intro="It comes out of what we hold for the customer, and adds nothing to their bill.",
+            submit="Keep it",
+            back=back,
+            act=act,
+            danger=True,
+            template="billing/moves/forfeit.html",
+            context={"found": found},
+        )
+    return redirect(back.url)
 
 
 @requires(Permission.START_AND_STOP)

@@ -16,7 +16,7 @@ from accounts.notices.operations import send
 from accounts.orders.models import ServiceOrder
 from accounts.orders.operations import cancel_order, raise_order
 from accounts.services.models import Service
-from billing.moves.charges import term_remainder
+from billing.moves.charges import removal_charges, term_remainder
 from core.errors import Conflict, Refusal
 from core.installation import current_rulebook
 from core.models import Event, User
@@ -228,7 +228,9 @@ def _write(stop: Stop, owner: Ownership | None, today: date, by: User | None) ->
     service, day = stop.service, stop.order.wanted_date
     context = {"stop": stop, "place": service.point.location, "day": day}
     summary = f"At {service.point.location}, from {spoken(day)}."
-    owed = term_remainder(service, day) if owes_remainder(stop) else []
+    owed = removal_charges(service, day) if asks_removal(stop) else []
+    if owes_remainder(stop) and not owed:
+        owed = term_remainder(service, day)
     letter = {"key": stop.subject, "clause": stop.source, "summary": summary}
     send(
         account=service.account,
@@ -247,6 +249,12 @@ def _write(stop: Stop, owner: Ownership | None, today: date, by: User | None) ->
             by=by,
             **letter,  # type: ignore[arg-type]
         )
+
+
+def asks_removal(stop: Stop) -> bool:
+    """Whether it is the customer who has the service's lights taken away."""
+    is_theirs = stop.asker in (_Asker.SIGNER, _Asker.REPRESENTATIVE)
+    return is_theirs and not (stop.resume_date or stop.reverts_to_id)
 
 
 def owes_remainder(stop: Stop) -> bool:

@@ -33,6 +33,7 @@ urlpatterns = [
     path(f"{_APPLICATION}/withdraw/", steps.withdraw, name="withdraw"),
     path("service/stops/", stops.queue, name="stops"),
     path("service/stops/<int:stop_id>/reconnect/", stops.reconnect, name="reconnect"),
+    path("service/stops/<int:stop_id>/forfeit/", stops.forfeit, name="forfeit"),
     path("service/locations/<int:location_id>/owner/", stops.owner, name="owner"),
     path("service/moves/<int:service_id>/", stops.redate, name="redate"),
     path("service/memberships/", stops.memberships, name="memberships"),

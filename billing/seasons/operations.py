@@ -11,7 +11,7 @@ from accounts.ledger.rules import Book, Draft, EntryKind, Leg
 from billing.payments.models import Payment
 from billing.runs.cycles import occasion
 from billing.seasons.queries import on_seasonal_rates, seasonal
-from billing.seasons.rules import Season, seasons_on
+from billing.seasons.rules import PAID_BY, Season, seasons_on
 from billing.seasons.shaping import closing_bill
 from core.events.models import Event
 from core.events.operations import operation
@@ -123,7 +123,7 @@ def ask_without_bills(*, cycles: Collection[str], today: date) -> list[Decimal]:
 
 
 def _paid_by(entry_id: int) -> str:
-    return f"season-paid-by:{entry_id}"
+    return f"{PAID_BY}{entry_id}"
 
 
 def _move(

@@ -11,6 +11,9 @@ from billing.rating.schema import RATES, DayOfYear
 from core.rulebook.book import Rulebook
 from core.rulebook.schema import Dated, Problem, Section
 
+# How the subject begins on an entry that puts a payment toward a season.
+PAID_BY = "season-paid-by:"
+
 
 class Season(Dated):
     # As it reads inside a sentence: irrigation season.

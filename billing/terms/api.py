@@ -38,6 +38,9 @@ class NewTerms(Input):
         child=serializers.CharField(max_length=40), max_length=50, required=False
     )
     reason = serializers.CharField(max_length=250, allow_blank=True, default="")
+    removal_asked = serializers.BooleanField(
+        default=False, help_text="The customer asked, and so owes the rest of a light's term."
+    )
 
 
 class WithdrawnTerms(Input):
@@ -77,7 +80,10 @@ class TermsOfServices(Endpoint):
         """Change the terms from a date. A field that is left out keeps its value, and a list or
         mapping is replaced whole. Sending it again changes nothing."""
         service, changes = self.get_object(), self.parsed(NewTerms)
-        named = {name: changes.pop(name, None) for name in ("start_date", "rate", "reason")}
+        named = {
+            name: changes.pop(name, None)
+            for name in ("start_date", "rate", "reason", "removal_asked")
+        }
         with rechecking(account=service.account, today=self.today, by=self.user):
             done = operations.amend_terms(
                 service=service, changes=changes, today=self.today, by=self.user, **named
@@ -90,7 +96,7 @@ class TermsOfServices(Endpoint):
         """Take back a change that no bill has used, and give the terms that remain."""
         service, body = self.get_object(), self.parsed(WithdrawnTerms)
         with rechecking(account=service.account, today=self.today, by=self.user):
-            operations.withdraw_change(service=service, **body)
+            operations.withdraw_change(service=service, **body, today=self.today, by=self.user)
         return Response(TermsHistorySerializer({"terms": queries.history(service)}).data)
 
     @extend_schema(request=VoidedRate, responses=OUTCOMES)

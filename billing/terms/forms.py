@@ -10,12 +10,13 @@ from django.http import QueryDict
 from billing.rating.charges import Export, Fixtures, GreenBlocks
 from billing.rating.facts import Terms
 from billing.rating.schema import Rate
+from billing.terms.light_rules import LightTerm
 from billing.terms.rules import MAX_COUNT, price_names
 from core.money import grouped
 from core.web.forms import DayField, NumberField, text_box
 
 _FIXTURE, _PRICE = "fixture-", "price-"
-_ALWAYS = ("version", "start_date", "reason")
+_ALWAYS = ("version", "start_date", "reason", "removal_asked")
 _LOSS_FACTORS = {
     "meter_factor": (
         "Meter adjustment factor",
@@ -55,6 +56,7 @@ class TermsForm(forms.Form):
         exemptions: dict[str, str],
         initial: dict[str, Any],
         loss_factors: Mapping[str, str] | None = None,
+        light_term: LightTerm | None = None,
     ) -> None:
         super().__init__(data, initial=initial)
         self._add_options(rate, terms)
@@ -62,6 +64,13 @@ class TermsForm(forms.Form):
         for charge in rate.charges:
             for code, fixture in charge.each.items() if isinstance(charge, Fixtures) else ():
                 self.fields[_FIXTURE + code] = _count(fixture.label, terms.fixtures.get(code, 0))
+        if light_term:
+            self.fields["removal_asked"] = forms.BooleanField(
+                label="The customer asked for a light to be removed",
+                required=False,
+                help_text=f"They owe the rest of a new light's first {light_term.months} months "
+                f"({light_term.citation}).",
+            )
         for name in price_names(rate):
             is_required = name in rate.contract_prices
             self.fields[_PRICE + name] = NumberField(

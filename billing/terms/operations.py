@@ -19,6 +19,8 @@ from billing.rating.losses import factors_offered
 from billing.rating.schema import RATES
 from billing.runs.terms import rating_terms, stored_terms
 from billing.terms import queries, rules
+from billing.terms.conditions import unmet_condition
+from billing.terms.light_terms import settle_removal
 from core.errors import Conflict, Refusal
 from core.installation import current_rulebook
 from core.models import User
@@ -47,10 +49,12 @@ def change_terms(
     by: User | None,
     reason: str = "",
     today: date | None = None,
+    removal_asked: bool = False,
 ) -> TermsChange:
     """The terms hold for periods that begin from `start_date`, up to any later change on file.
 
     With `today`, a buyer of green blocks is told of any new price that is still to come.
+    With `removal_asked`, the customer owes the rest of a removed light's term.
     """
     with locked(service.account_id):
         service.refresh_from_db(fields=["start_date", "end_date"])
@@ -85,6 +89,11 @@ def change_terms(
         if rate != current.rate and not reason:
             _check_switch(rulebook, rows, start_date, is_backdated=bool(to_correct))
             _check_conditions(rulebook, service, current.rate, new)
+            if unmet := unmet_condition(
+                service.account, rate=rate, fixtures=fixtures, day=start_date, changing=service
+            ):
+                why = f"{unmet.text.rstrip('.')} ({unmet.source})."
+                raise Refusal(f"{why} To make an exception, give the reason.", field="reason")
 
         if current.start_date == start_date:
             new.id = current.id
@@ -94,9 +103,12 @@ def change_terms(
         new.save(force_update=new.id is not None)
         if today and terms.green_blocks:
             green_prices.announce(rates=[rate], service_id=service.id, today=today, by=by)
-        return TermsChange(
-            new, True, to_correct, _warnings(service, new, current, later, to_correct)
-        )
+        warnings = _warnings(service, new, current, later, to_correct)
+        if fixtures != before.fixtures:
+            warnings += settle_removal(
+                service, start_date, is_asked=removal_asked, today=today or start_date, by=by
+            )
+        return TermsChange(new, True, to_correct, warnings)
 
 
 def amend_terms(
@@ -107,6 +119,7 @@ def amend_terms(
     rate: str | None = None,
     reason: str = "",
     seen_version: str | None = None,
+    removal_asked: bool = False,
     today: date | None = None,
     by: User | None,
 ) -> TermsChange:
@@ -125,12 +138,15 @@ def amend_terms(
             rate=rate or current.rate,
             terms=replace(rating_terms(current), **changes),
             reason=reason,
+            removal_asked=removal_asked,
             today=today,
             by=by,
         )
 
 
-def withdraw_change(*, service: Service, start_date: date) -> None:
+def withdraw_change(
+    *, service: Service, start_date: date, today: date | None = None, by: User | None = None
+) -> None:
     """Take back a change that no bill has used. The terms before it carry on."""
     with locked(service.account_id):
         pairs = pairwise(queries.history(service))
@@ -146,6 +162,7 @@ def withdraw_change(*, service: Service, start_date: date) -> None:
         change.delete()
         earlier.end_date = change.end_date
         earlier.save(update_fields=["end_date"])
+        settle_removal(service, start_date, is_asked=False, today=today or start_date, by=by)
 
 
 def _check_date(service: Service, start_date: date) -> None:

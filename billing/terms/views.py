@@ -22,6 +22,7 @@ from billing.runs.rechecks import rechecking
 from billing.runs.terms import rating_terms
 from billing.terms import operations, queries, voiding
 from billing.terms.forms import TermsForm, VoidRateForm
+from billing.terms.light_rules import LIGHT_TERMS
 from core import clock
 from core.installation import current_rulebook
 from core.money import grouped
@@ -69,6 +70,7 @@ def change(request: StaffRequest, service_id: int) -> HttpResponse:
         terms=rating_terms(current),
         exemptions=rating.exemptions(rulebook),
         initial={"start_date": billed_to, "version": queries.version(rows)},
+        light_term=rulebook.find(LIGHT_TERMS, billed_to, current.rate),
         loss_factors=factors_offered(rulebook, code, max(billed_to, rate.effective)),
     )
 
@@ -81,6 +83,7 @@ def change(request: StaffRequest, service_id: int) -> HttpResponse:
                 rate=code,
                 reason=data["reason"],
                 seen_version=data["version"],
+                removal_asked=data.get("removal_asked", False),
                 today=clock.today(),
                 by=request.user,
             )
@@ -110,7 +113,9 @@ def withdraw(request: StaffRequest, terms_id: int) -> HttpResponse:
 
     def act(data: dict[str, Any]) -> None:
         with _rechecking(request, service):
-            operations.withdraw_change(service=service, start_date=row.start_date)
+            operations.withdraw_change(
+                service=service, start_date=row.start_date, today=clock.today(), by=request.user
+            )
         messages.success(request, "The change is withdrawn.")
 
     return form_page(

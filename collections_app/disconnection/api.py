@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.customers.models import Account
-from collections_app.disconnection import cutting, quotes, restoring
+from collections_app.disconnection import cutting, prepaying, quotes, restoring
 from collections_app.disconnection.models import Cut
 from core import clock
 from core.api.fields import Input, Money, Output, Record, username
@@ -24,7 +24,7 @@ class CutSerializer(Record):
         model = Cut
         fields = [
             *("id", "account", "service", "listing", "offense", "amount", "clause", "status"),
-            *("note", "ordered_date", "ordered_by", "shutoff"),
+            *("note", "ordered_date", "ordered_by", "shutoff", "prepayment"),
         ]
 
 
@@ -38,6 +38,10 @@ class CutRequest(Input):
 
 class ReconnectRequest(CutRequest):
     cost = Money(required=False, help_text="For a fee that adds the actual cost.")
+
+
+class SeasonPrepayment(Input):
+    amount = Money(required=False, help_text="By default, last year's energy. Zero asks for none.")
 
 
 class OrderedCutsSerializer(Output):
@@ -93,7 +97,9 @@ class AccountPower(Endpoint):
     permissions = {
         "reconnect_quote": Permission.VIEW_ACCOUNTS,
         "reconnect_deposit": Permission.MANAGE_DEPOSITS,
-        **dict.fromkeys(("disconnect", "reconnect"), Permission.WORK_COLLECTIONS),
+        **dict.fromkeys(
+            ("disconnect", "reconnect", "reconnect_prepayment"), Permission.WORK_COLLECTIONS
+        ),
     }
 
     @extend_schema(request=CutRequest, responses=OrderedCutsSerializer)
@@ -117,6 +123,14 @@ class AccountPower(Endpoint):
         account = self.get_object()
         restoring.ask_deposit(account=account, today=self.today, by=self.user)
         return self._quoted(account)
+
+    @extend_schema(request=SeasonPrepayment, responses=OrderedCutsSerializer)
+    @action(detail=True, methods=["post"], url_path="reconnect-prepayment")
+    def reconnect_prepayment(self, request: Request, pk: str) -> Response:
+        """Ask for the coming season's energy before reconnecting, where the rules do."""
+        account, body = self.get_object(), self.parsed(SeasonPrepayment)
+        cuts = prepaying.ask_prepayment(account=account, **body, now=clock.now())
+        return Response(OrderedCutsSerializer({"cuts": cuts}).data)
 
     @extend_schema(request=ReconnectRequest, responses=OrderedCutsSerializer)
     @action(detail=True, methods=["post"])

@@ -138,7 +138,7 @@ def went_off(cut: Cut, *, day: date, now: datetime, by: User | None = None) -> N
     work.call_back(cut, why="The power is off.", today=now.date())
     if not cut.offense_id:
         _require_usual_deposit(cut, now.date())
-        _tell(cut, now)
+        tell(cut, now)
 
 
 def _lost(cut: Cut, cleared: clearance.Clearance) -> str:
@@ -168,12 +168,13 @@ def _require_usual_deposit(cut: Cut, today: date) -> None:
         )
 
 
-def _tell(cut: Cut, now: datetime) -> None:
+def tell(cut: Cut, now: datetime, *, key: str = "") -> None:
+    """Write what it takes to be reconnected. Once for each cut and key."""
     if quote := quotes.quote(account_id=cut.account_id, at=now):
         send(
             account=cut.account,
             kind=_LETTER,
-            key=cut.subject,
+            key=f"{cut.subject}{key}",
             context={"quote": quote, "place": cut.service.point.location},
             clause=cut.source,
             summary="What to pay to be reconnected.",

@@ -43,6 +43,8 @@ class Cut(models.Model):
     last_entry = models.BigIntegerField(default=0)
     # Its reconnection fee has been charged, or is not owed.
     is_fee_settled = models.BooleanField(default=False)
+    # The coming season's energy, where staff asked for it before reconnecting.
+    prepayment = money_field(default=0, db_default=0)
     created_at = models.DateTimeField(db_default=Now())
 
     class Meta:

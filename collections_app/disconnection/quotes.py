@@ -96,10 +96,17 @@ def quote(
     label = "Everything owed" if policy.pay == "balance" else "Past-due charges and fees"
     lines = [Line(label, owed, clause=policy.citation)]
     lines += [Line(each.label, each.total, each.working, each.source) for each in priced]
+    needed = owed + fee_total
+    if not hold and (prepayment := sum((cut.prepayment for cut in cuts), ZERO)):
+        label, working = "Estimated energy for the coming season", "It goes toward those bills"
+        lines.append(
+            Line(label, prepayment, working, rulebook.get(rules.PREPAYMENT, today).citation)
+        )
+        needed += prepayment
     if hold:
         working = "The debt follows the arrangement, and any fee goes on the next bill"
-        lines.append(Line("Arranged", -(owed + fee_total), working, hold.clause))
-    elif paid := min(ahead, owed + fee_total):
+        lines.append(Line("Arranged", -needed, working, hold.clause))
+    elif paid := min(ahead, needed):
         lines.append(Line("Already paid toward this", -paid))
     # As of the cut, since money paid for the fee lands on the moved debt until the fee is charged.
     moved = moved_in_as_of(rulebook, case, entry_id=cuts[0].last_entry, today=today)

@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import field_validator
 
 from accounts.ledger.allocation import Owing
+from billing.seasons.rules import PAID_BY
 from core.money import ZERO
 from core.rulebook.book import Rulebook
 from core.rulebook.schema import Dated, Section
@@ -34,6 +35,16 @@ class Reconnection(Dated):
 
 RECONNECTION = Section("reconnection", Reconnection, noun="reconnection policy", required=False)
 
+
+class Prepayment(Dated):
+    # Staff may ask a service on these rates for its coming season's estimated energy charge.
+    rates: tuple[str, ...]
+
+
+PREPAYMENT = Section(
+    "reconnection_prepayment", Prepayment, noun="prepayment for reconnection", required=False
+)
+
 _USUAL = Reconnection(effective=date.min, assumed="The rulebook has no reconnection section.")
 
 
@@ -47,13 +58,14 @@ def owed_and_ahead(
     """What must be paid, and money that counts toward it although the ledger put it elsewhere.
 
     The fee is not charged until the reconnection is ordered, so money paid for it since the cut
-    lands on a bill that is not yet due, or is left as a credit.
+    lands on a bill that is not yet due, goes toward a season, or is left as a credit.
     """
     owed, ahead = ZERO, sum(owing.credits.values(), ZERO)
     for charge in owing.charges.values():
         is_late = charge.due_date is not None and charge.due_date < owing.today
-        if policy.pay == "balance" or is_late or not charge.is_service_charge:
+        is_needed = policy.pay == "balance" or is_late or not charge.is_service_charge
+        if is_needed:
             owed += charge.amount
-        else:
+        if not is_needed or (charge.subject.startswith(PAID_BY) and not is_late):
             ahead += sum((paid for id, paid in charge.settled_by.items() if id > after_entry), ZERO)
     return owed, ahead

@@ -12,4 +12,5 @@ urlpatterns = [
     path(f"{_ACCOUNT}/disconnect/", views.disconnect, name="disconnect"),
     path(f"{_ACCOUNT}/reconnect/", views.reconnect, name="reconnect"),
     path(f"{_ACCOUNT}/reconnect/deposit/", views.ask_deposit, name="ask_deposit"),
+    path(f"{_ACCOUNT}/reconnect/prepayment/", views.prepayment, name="prepayment"),
 ]

@@ -6,13 +6,14 @@ from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 
 from accounts.customers.models import Account
 from accounts.customers.views import account_link, find_account
 from accounts.fees.forms import reason_field
 from accounts.orders.models import ServiceOrder
 from billing.metering.remote.models import SwitchCommand
-from collections_app.disconnection import cutting, quotes, restoring, rules
+from collections_app.disconnection import cutting, prepaying, quotes, restoring, rules
 from collections_app.disconnection.models import Cut
 from collections_app.lists.clearance import survey
 from collections_app.tabs import office_link, office_tabs
@@ -21,6 +22,7 @@ from core.installation import current_rulebook
 from core.money import dollars
 from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
+from core.web.forms import MoneyField
 from core.web.pages import form_page, paged, posted
 
 _TAB = "Disconnections"
@@ -31,6 +33,10 @@ class _HowForm(forms.Form):
     by_field = forms.BooleanField(
         label="Send a field worker, even where the meter has a remote switch", required=False
     )
+
+
+class _PrepaymentForm(forms.Form):
+    amount = MoneyField(label="Estimated energy charge", help_text="Give 0 to ask for none.")
 
 
 class _WithdrawForm(forms.Form):
@@ -60,9 +66,11 @@ def cuts(request: StaffRequest) -> HttpResponse:
 def disconnect(request: StaffRequest, account_id: int) -> HttpResponse:
     account, now = find_account(account_id), clock.now()
 
-    def act(data: dict[str, Any]) -> None:
+    def act(data: dict[str, Any]) -> str | None:
         cutting.disconnect(account=account, now=now, by=request.user, **data)
         messages.success(request, "The disconnection is ordered.")
+        may_prepay = prepaying.prepayable(account, now.date())
+        return reverse("cuts:prepayment", args=[account.id]) if may_prepay else None
 
     return form_page(
         request,
@@ -144,6 +152,7 @@ def reconnect(request: StaffRequest, account_id: int) -> HttpResponse:
             "quote": quote,
             "in_field": quotes.quote(account_id=account.id, at=now, by_field=True),
             "may_ask_deposit": policy.deposit == "past_due_if_asked",
+            "may_prepay": quote and prepaying.prepayable(account, now.date()),
         },
     )
 
@@ -162,6 +171,34 @@ def ask_deposit(request: StaffRequest, account_id: int) -> HttpResponse:
         title="Require a deposit to reconnect",
         intro="It equals the amount that was past due, and is paid before the power is back on.",
         submit="Require it",
+        back=account_link(account, "collections:account"),
+        act=act,
+    )
+
+
+@requires(Permission.WORK_COLLECTIONS)
+def prepayment(request: StaffRequest, account_id: int) -> HttpResponse:
+    account, now = find_account(account_id), clock.now()
+    rule = current_rulebook().find(rules.PREPAYMENT, now.date())
+    intro, amount = "This account has no disconnection that the rules ask a prepayment for.", None
+    if rule and (found := prepaying.prepayable(account, now.date())):
+        amount, working = prepaying.estimate(found, now.date())
+        amount = sum(cut.prepayment for cut in found) or amount
+        intro = (
+            f"Account {account} pays it before the power is back on, and it goes toward the "
+            f"season's bills ({rule.citation}). {working}"
+        )
+
+    def act(data: dict[str, Any]) -> None:
+        prepaying.ask_prepayment(account=account, now=now, **data)
+        messages.success(request, f"The prepayment is {dollars(data['amount'])}.")
+
+    return form_page(
+        request,
+        _PrepaymentForm(posted(request), initial={"amount": amount}),
+        title="Ask for the coming season's energy",
+        intro=intro,
+        submit="Save the amount",
         back=account_link(account, "collections:account"),
         act=act,
     )

@@ -10,7 +10,7 @@ from accounts.deposits.models import DepositRequirement
 from billing.dishonor.models import DishonorPart
 from collections_app.ladder.api import LadderSerializer
 from collections_app.ladder.short_notice import give_deposit_notice, list_dishonored
-from collections_app.lists import operations
+from collections_app.lists import calls, operations
 from collections_app.lists.clearance import survey
 from collections_app.lists.models import Contact, Household, Listing
 from collections_app.lists.releasing import release_list
@@ -70,6 +70,29 @@ class DepositToList(Input):
     requirement = fields.reference(DepositRequirement, help_text="A deposit that is overdue.")
 
 
+class DialerCallSerializer(Output):
+    call = serializers.CharField(help_text="Send it back with the result.")
+    phone = serializers.CharField()
+    name = serializers.CharField(source="listing.account.customer.name")
+    account_number = serializers.CharField(source="listing.account.number")
+    language = serializers.CharField(source="listing.account.customer.language")
+    amount = Money(help_text="The payment that takes the account off the list.")
+
+
+class DialerListSerializer(Output):
+    calls = DialerCallSerializer(many=True)
+
+
+class DialerResult(Input):
+    call = serializers.CharField(max_length=40)
+    phone = serializers.CharField(max_length=40, help_text="The number that was dialed.")
+    result = serializers.CharField(max_length=20, help_text=", ".join(calls.RESULTS))
+
+
+class DialerReceiptSerializer(Output):
+    is_new = serializers.BooleanField()
+
+
 class Listings(Resource):
     """Stays on the disconnect list, past and present."""
 
@@ -81,6 +104,7 @@ class Listings(Resource):
     permissions = {
         **readable_with(Permission.VIEW_ACCOUNTS),
         **dict.fromkeys(("contacts", "dishonored", "deposit"), Permission.WORK_COLLECTIONS),
+        **dict.fromkeys(("call_list", "call_result"), Permission.WORK_COLLECTIONS),
         "release": Permission.RELEASE_LISTS,
     }
     filters = {**by_account(), **by_day("listed_date"), "open": by_flag(Q(cleared_date=None))}
@@ -93,6 +117,19 @@ class Listings(Resource):
         key = self.idempotency_key()
         operations.record_contact(listing=listing, **body, key=key, today=self.today, by=self.user)
         return self.shown(listing.id)
+
+    @extend_schema(responses=DialerListSerializer)
+    @action(detail=False, url_path="calls")
+    def call_list(self, request: Request) -> Response:
+        """The automated calls to place today."""
+        return Response(DialerListSerializer(calls.call_list(at=clock.now())).data)
+
+    @extend_schema(request=DialerResult, responses=DialerReceiptSerializer)
+    @call_list.mapping.post
+    def call_result(self, request: Request) -> Response:
+        """Record how one of them went. Sending it again changes nothing."""
+        is_new = calls.record_call(**self.parsed(DialerResult), today=self.today, by=self.user)
+        return Response({"is_new": is_new})
 
     @extend_schema(request=ListRelease, responses=ReleasedSerializer)
     @action(detail=False, methods=["post"])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from enum import StrEnum
 from statistics import median_low
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -24,6 +24,7 @@ _Days = Annotated[int, Field(ge=1, le=60)]
 class ContactKind(StrEnum):
     CALL = "call"
     AUTOMATED_CALL = "automated-call"
+    UNDELIVERED_CALL = "undelivered-call"
     VISIT = "visit"
     POSTING = "posting"
     TENANT_POSTING = "tenant-posting"
@@ -34,6 +35,7 @@ class ContactKind(StrEnum):
 CONTACT_LABELS = {
     ContactKind.CALL: "Phone call",
     ContactKind.AUTOMATED_CALL: "Automated call",
+    ContactKind.UNDELIVERED_CALL: "Automated call that did not get through",
     ContactKind.VISIT: "Visit in person",
     ContactKind.POSTING: "Notice posted on the door",
     ContactKind.TENANT_POSTING: "Notice posted for tenants",
@@ -101,6 +103,18 @@ class Disconnection(Dated):
 
 
 DISCONNECTION = Section("disconnection", Disconnection, noun="disconnection policy", required=False)
+
+CallResult = Literal["answered", "voicemail", "no-answer", "busy", "failed"]
+
+
+class AutomatedCalls(Dated):
+    # The results that count as a try to reach the customer.
+    counts: Annotated[tuple[CallResult, ...], Field(min_length=1)] = ("answered", "voicemail")
+
+
+AUTOMATED_CALLS = Section(
+    "automated_calls", AutomatedCalls, noun="rule for automated calls", required=False
+)
 
 
 @dataclass(frozen=True, slots=True)

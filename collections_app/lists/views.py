@@ -15,7 +15,7 @@ from collections_app.ladder.policy import COLLECTIONS
 from collections_app.ladder.short_notice import give_deposit_notice, list_dishonored
 from collections_app.lists import operations, queries, releasing
 from collections_app.lists.models import Household, Listing
-from collections_app.lists.rules import CONTACT_LABELS, DISCONNECTION
+from collections_app.lists.rules import AUTOMATED_CALLS, CONTACT_LABELS, DISCONNECTION
 from collections_app.lists.sheets import lines
 from collections_app.tabs import office_link, office_tabs
 from core import clock
@@ -61,6 +61,7 @@ def disconnect_list(request: StaffRequest) -> HttpResponse:
         "page": page,
         "lines": lines(list(page), at=now),
         "unreleased": queries.awaiting_release(),
+        "has_dialer": current_rulebook().find(AUTOMATED_CALLS, now.date()) is not None,
         "returned": queries.listable_dishonors(now.date()),
         "deposits": overdue_deposits(current_rulebook(), now.date()),
     }

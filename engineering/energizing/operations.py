@@ -10,6 +10,7 @@ from billing.rating.facts import CannotRate, Terms
 from billing.rating.rules import rate_codes
 from billing.rating.schema import RATES
 from billing.runs.cycles import CYCLES
+from billing.terms.conditions import unmet_condition
 from billing.terms.rules import check_figures, check_new_fixtures
 from core.errors import Refusal
 from core.events.operations import Fact, publish
@@ -143,6 +144,8 @@ def _open(order: WorkOrder, day: date, is_owner: bool, today: date, by: User | N
     order.rate, terms = _known_rate(order.rate), Terms(phase=order.phase, fixtures=order.fixtures)
     check_figures(current_rulebook().get(RATES, day, order.rate), terms, Terms())
     check_new_fixtures(current_rulebook(), day, order.fixtures, {})
+    if unmet := unmet_condition(order.account, rate=order.rate, fixtures=order.fixtures, day=day):
+        raise Refusal(f"{unmet.text.rstrip('.')} ({unmet.source}).", field="rate")
     try:
         return open_new_service(
             account=order.account,

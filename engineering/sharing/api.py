@@ -34,7 +34,7 @@ class PaidLineSerializer(Record):
         fields = [
             *("id", "account", "order", "service", "name", "paid", "returned_before", "feet"),
             *("development", "lots", "monthly_kwh", "start_date", "end_date"),
-            *("discount_end_date", "lapsed_date", "forfeited_date", "clause"),
+            *("discount_end_date", "lapsed_date", "forfeited_date", "forfeited", "clause"),
         ]
 
 
@@ -120,7 +120,7 @@ class PaidLines(Resource):
     def try_tap(self, request: Request, pk: str) -> Response:
         """What one more service would pay and bring back today. Nothing is saved."""
         line, body = self.get_object(), self.parsed(TrialTap)
-        sharing = queries.sharing_for(line, queries.stakes(line), **body, day=self.today)
+        sharing = queries.quote(line, **body, day=self.today)
         return Response(TrialTapSerializer(sharing).data)
 
     @extend_schema(request=AverageUse)
@@ -134,7 +134,7 @@ class PaidLines(Resource):
 class RepaymentSerializer(Record):
     class Meta:
         model = Repayment
-        fields = ["party", "amount", "entry", "refund"]
+        fields = ["party", "revision", "amount", "entry", "refund"]
 
 
 class TapSerializer(Record):
@@ -144,7 +144,7 @@ class TapSerializer(Record):
         model = Tap
         fields = [
             *("id", "line", "order", "location", "account", "service", "feet", "position"),
-            *("is_upstream", "joined_date", "collected", "pays", "why", "repayments"),
+            *("is_upstream", "joined_date", "collected", "pays", "held", "why", "repayments"),
         ]
 
 

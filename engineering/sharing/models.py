@@ -33,6 +33,8 @@ class PaidLine(models.Model):
     lapsed_date = models.DateField(null=True)
     # Whoever paid for it lost their refunds. The others on it keep theirs.
     forfeited_date = models.DateField(null=True)
+    # Kept out of the first party's advance, for a minimum term that they cut short.
+    forfeited = money_field(default=0, db_default=0)
     source = models.TextField()
 
     class Meta:
@@ -68,6 +70,8 @@ class Tap(models.Model):
     # Its share as estimated and paid, and what of that was passed on. The rest went back.
     collected = money_field(default=0)
     pays = money_field(default=0)
+    # Of its order's shares, what waits until a line is paid for again. On the nearest tap only.
+    held = money_field(db_default=0)
     returned_before = money_field(default=0)
     why = models.TextField(blank=True)
     # In the order of joining, from 1. None until it has joined.
@@ -85,11 +89,13 @@ class Tap(models.Model):
 
 
 class Repayment(models.Model):
-    """What one party got back because a tap joined."""
+    """What one party got back because a tap joined. A negative one takes part of that back."""
 
     tap = models.ForeignKey(Tap, models.PROTECT, related_name="repayments", db_index=False)
     # The party's position on the line; 0 is whoever paid for it.
     party = models.PositiveIntegerField()
+    # 0 when the tap joined, and one more for each correction since.
+    revision = models.PositiveIntegerField(db_default=0)
     amount = money_field()
     entry = models.OneToOneField(Entry, models.PROTECT, related_name="+")
     # None when it all went toward something that the party owed.
@@ -97,7 +103,9 @@ class Repayment(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["tap", "party"], name="repaid_once_per_tap"),
-            models.CheckConstraint(name="repayment_above_zero", condition=Q(amount__gt=0)),
+            models.UniqueConstraint(
+                fields=["tap", "party", "revision"], name="repaid_once_per_revision"
+            ),
+            models.CheckConstraint(name="repayment_is_not_zero", condition=~Q(amount=0)),
         ]
         triggers = append_only()

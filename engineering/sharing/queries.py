@@ -52,7 +52,7 @@ class Stake:
 
 def lines() -> QuerySet[PaidLine]:
     taps = Tap.objects.select_related("account__customer", "order__account__customer", "location")
-    repayments = Repayment.objects.select_related("refund").order_by("party")
+    repayments = Repayment.objects.select_related("refund").order_by("revision", "party")
     return PaidLine.objects.select_related("account__customer", "order").prefetch_related(
         Prefetch("taps", taps.order_by("position", "id")), Prefetch("taps__repayments", repayments)
     )
@@ -90,12 +90,20 @@ def discounts_given(paid_lines: Sequence[PaidLine]) -> dict[int, Decimal]:
     return given
 
 
-def stakes(line: PaidLine) -> list[Stake]:
-    return stakes_of([line])[line.id]
+def stakes(line: PaidLine, *, once_paid: bool = False) -> list[Stake]:
+    return stakes_of([line], once_paid=once_paid)[line.id]
 
 
-def stakes_of(paid_lines: Sequence[PaidLine]) -> dict[int, list[Stake]]:
-    """By line, in the order of joining and in a fixed number of queries."""
+def awaits_payment(line: PaidLine) -> bool:
+    """Whether a party's refunds are cut short by money that it owes again."""
+    return not line.lapsed_date and stakes(line) != stakes(line, once_paid=True)
+
+
+def stakes_of(paid_lines: Sequence[PaidLine], *, once_paid: bool = False) -> dict[int, list[Stake]]:
+    """By line, in the order of joining and in a fixed number of queries.
+
+    `once_paid` gives them as they will stand when what is due on their orders has been paid.
+    """
     joined = defaultdict(list)
     taps = Tap.objects.filter(line__in=paid_lines, position__isnull=False).order_by("position")
     for tap in taps.select_related("account__customer", "order"):
@@ -114,9 +122,10 @@ def stakes_of(paid_lines: Sequence[PaidLine]) -> dict[int, list[Stake]]:
         if holder.order:
             # A payment that has since bounced was never paid.
             own = money[holder.order.id]
-            paid = min(paid, own.advance_paid)
-            room = own.advance_paid - own.returned - discounted
-        left = max(min(paid - refunded - discounted, room), ZERO)
+            advance = own.advance if once_paid else own.advance_paid
+            paid, room = min(paid, advance), advance - own.returned - discounted
+        kept = ZERO if tap else line.forfeited
+        left = max(min(paid - refunded - discounted, room) - kept, ZERO)
         if line.forfeited_date and not tap:
             left = ZERO
         assert holder.account
@@ -188,6 +197,11 @@ def sharing_for(
         end_date=line.end_date,
         collected=collected,
     )
+
+
+def quote(line: PaidLine, *, feet: int, day: date) -> rules.Sharing:
+    """A newcomer's share does not depend on whether another party's check has cleared."""
+    return sharing_for(line, stakes(line, once_paid=True), feet=feet, day=day)
 
 
 def share_estimated(order: WorkOrder, *statuses: Estimate.Status) -> Decimal | None:

@@ -69,6 +69,27 @@ It goes toward your next bill: Se aplica a su próxima factura
 average use: consumo promedio
 average daily use: consumo diario promedio
 "Estimated from the {1} of {2} ({3}).": "Estimado a partir del {1} de {2} ({3})."
+"It is adjusted for weather: {n1} degree days a day, against {n2} then ({3}).":
+  "Se ajusta por el clima: {n1} grados-día al día, frente a {n2} de entonces ({3})."
+"It is not adjusted for weather, for lack of degree days to compare.":
+  "No se ajusta por el clima, por falta de grados-día para comparar."
+"Metered use is multiplied by {n1} for losses between the meter and the delivery point ({2}).":
+  "El consumo medido se multiplica por {n1} por las pérdidas entre el medidor y el punto de entrega ({2})."
+"Multiplied by {n1} for the lower losses of delivery at high voltage.":
+  "Se multiplica por {n1} por las menores pérdidas de la entrega en alto voltaje."
+No charge on this rate: Sin cargo en esta tarifa
+"This rate is void, so this meter's use is billed on the main meter.":
+  "Esta tarifa quedó anulada, por lo que el consumo de este medidor se factura en el medidor principal."
+"Misuse found on {1} voids the rate ({2}).": "El uso indebido detectado el {1} anula la tarifa ({2})."
+The price of green energy is changing: Cambia el precio de la energía verde
+Mid-month bill: Factura de mitad de mes
+"Mid-month bill, up to {1}": "Factura de mitad de mes, hasta el {1}"
+"Mid-month bill withdrawn: {1}": "Factura de mitad de mes retirada: {1}"
+Already billed mid-month: Ya facturado a mitad de mes
+Left to take off: Pendiente de descontar
+"The month would come to {n1}, and {n2} of its {n3} days to {n4}.":
+  "El mes sumaría {n1}, y {n2} de sus {n3} días, {n4}."
+"{n1} of that is already billed.": "De eso, {n1} ya se facturó."
 "The part of {n1} kW that is above the on-peak {n2} kW.":
   "La parte de los {n1} kW que supera los {n2} kW de las horas pico."
 "The power factor of {1}% is not charged for in this period.":
@@ -291,6 +312,7 @@ backward: hacia atrás
   "se rechazaron {1} o más pagos en {2} meses"
 until it is ended: hasta que se dé por terminada
 "{1}: no disconnection {2}.": "{1}: no habrá corte {2}."
+"This goes by past bills at this address.": "Se basa en las facturas anteriores de esta dirección."
 "The set amount for this kind of service.": "El monto fijo para este tipo de servicio."
 "The location's highest bill in the last 12 months, for {1}.":
   "La factura más alta del inmueble en los últimos 12 meses, la de {1}."
@@ -315,6 +337,8 @@ Past-due charges and fees: Cargos vencidos
   "La deuda sigue lo acordado, y cualquier cargo va en la próxima factura"
 Arranged: Acordado
 Already paid toward this: Ya pagado a cuenta
+Estimated energy for the coming season: Energía estimada para la próxima temporada
+It goes toward those bills: Se aplica a esas facturas
 
 # Notes on a service
 "Demand was over {n1} kW in {n2} of {n3} months. The rate changes at {n4}.":
@@ -438,9 +462,15 @@ up to what is left of the advance: hasta lo que queda del anticipo
 A change to your plan: Un cambio en su plan
 "The use for {1} comes to {n2} at today's prices, or {n3} a month.":
   "El consumo de {1} suma {n2} a los precios de hoy, o {n3} al mes."
+"The {n1} kWh used count as {n2} kWh, as they would in normal weather.":
+  "Los {n1} kWh consumidos cuentan como {n2} kWh, como sería con un clima normal."
+"{1} is taken at its forecast for the year, {n2} a kWh.": "{1}: se usa su pronóstico para el año, {n2} por kWh."
+"{1} is taken at its forecast for the year, {n2} a kW.": "{1}: se usa su pronóstico para el año, {n2} por kW."
 "The bills for {1} came to {n2}, or {n3} a month.":
   "Las facturas de {1} sumaron {n2}, o {n3} al mes."
-"{1}, counting the previous occupant's,": "{1}, contando al ocupante anterior,"
+"This goes by past use at this address.": "Se basa en el consumo anterior en esta dirección."
+"It counts the previous occupant's, so we cannot show the figures.":
+  "Incluye el del ocupante anterior, por lo que no podemos mostrar las cifras."
 "{n1} could not be priced again, and count as billed.":
   "{n1} no se pudieron recalcular y cuentan tal como se facturaron."
 "times {n1}": "por {n1}"
@@ -544,3 +574,20 @@ Other seasons may change the answer: Otras temporadas pueden cambiar el resultad
   "{1} no entra en la comparación, porque no puede calcular {n2} de {n3} facturas."
 "{1} is not ranked until the office confirms its terms.":
   "{1} no entra en la comparación hasta que la oficina confirme sus condiciones."
+
+# Who may have service, and terms that are cut short
+"The last customer's past-due bills must be paid before service passes to you.":
+  "Las facturas vencidas del cliente anterior deben pagarse antes de que el servicio pase a usted."
+"This rate is only for a customer who also has service on another of our rates.":
+  "Esta tarifa es solo para clientes que también tienen servicio con otra de nuestras tarifas."
+"This rate is not offered to {1}.": "Esta tarifa no se ofrece a {1}."
+"This rate is offered to {1} only for {n2} lights or more.":
+  "Esta tarifa se ofrece a {1} solo para {n2} luces o más."
+individuals: particulares
+businesses: empresas
+governments: entidades de gobierno
+homeowners associations: asociaciones de propietarios
+Money kept for your minimum term: Dinero retenido por su plazo mínimo
+"{n1} × {2} at {3}, to {4}": "{n1} × {2} a {3}, hasta el {4}"
+"{n1} months at {n2}, to {3}": "{n1} meses a {n2}, hasta el {3}"
+"{n1} month at {n2}, to {3}": "{n1} mes a {n2}, hasta el {3}"

@@ -21,3 +21,12 @@ meter_tests:
 
 routine_meter_tests:
   - {effective: 2016-09-01, source: Electric Tariff 13.1, days_after_removal: 180}
+
+meter_test_schedule:
+  - effective: 2016-09-01
+    source: Electric Tariff 13.1, 13.12
+    assumed: >-
+      The tariff gives no interval or sample size. Replace eight years and a tenth of each lot with
+      the Cooperative's own testing program.
+    in_service_months: 96
+    sample_percent: 10

@@ -34,6 +34,12 @@ starting_service:
       - Every adult who lives at a home is liable for its bills, and so are spouses.
       - You give the Cooperative access to its equipment, and the right-of-way needed to serve you.
 
+term_forfeits:
+  - effective: 2016-09-01
+    source: Electric Tariff 3.21
+    assumed: All that is kept, with the deposit, is at most the value of the uncompleted period.
+    funds: [patronage, line_refunds]
+
 stopping_service:
   - effective: 2016-09-01
     source: Electric Tariff 3.34, 11.7

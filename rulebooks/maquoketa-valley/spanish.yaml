@@ -129,6 +129,7 @@ translations:
         "You give the Cooperative access to its equipment, and the right-of-way needed to serve you.":
           "Usted da a la Cooperativa acceso a sus equipos y el derecho de paso necesario para darle servicio."
         Deposit forfeited for the minimum term: Depósito retenido por el plazo mínimo
+        Rest of a light's first year: Resto del primer año de una luz
         Iowa sales tax: Impuesto de ventas de Iowa
         Local option sales tax: Impuesto local de ventas
         Franchise fee: Cargo de franquicia

@@ -15,3 +15,17 @@ reconnection:
     pay: balance
     full_payment_rates: [irrigation]
     deposit: past_due_if_asked
+
+reconnection_prepayment:
+  - effective: 2026-01-18
+    source: Operations Manual Appendix B, Irrigation
+    assumed: >-
+      Appendix B asks for the coming season's estimated energy and 1.5h does not, so staff add it.
+      The estimate that is suggested is the last 12 months' energy at today's price.
+    rates: [irrigation]
+
+automated_calls:
+  - effective: 2026-01-18
+    source: Operations Manual 3.2a
+    assumed: An automated call is a reasonable attempt only if its message was delivered.
+    counts: [answered, voicemail]

@@ -40,6 +40,18 @@ starting_service:
       - Only those who sign may ask about the account, arrange payments or cancel this contract.
       - You owe for all use until the service is disconnected or transferred. Tell us before you move.
 
+deceased_debts:
+  - effective: 2026-01-18
+    source: Operations Manual 3.2f
+    assumed: Staff say whether an application takes over a dead customer's service.
+
+rate_conditions:
+  area-light:
+    - effective: 2026-01-18
+      source: Operations Manual Appendix B, Security/Area Light
+      assumed: A connection that has been ordered counts as an established account.
+      needs_other_rate: true
+
 stopping_service:
   - effective: 2026-01-18
     source: Operations Manual 1.1a, 2.2 Final Billing

@@ -134,6 +134,7 @@ ALLOWED = (
         agreements:change agreements:deny agreements:end agreements:make agreements:review
         closed:export closed:reinstate closed:remittance collections:due_day cuts:disconnect
         cuts:reconnect cuts:report_off cuts:withdraw lists:contact lists:door_notice lists:household
+        cuts:prepayment lists:call_file lists:calls
         lists:deposit_notice lists:list_returned protections:end protections:protect weather:enter
     """),
     # Put an account on prepay, and take it off
@@ -236,7 +237,7 @@ ALLOWED = (
         bank:withdraw books:close cards:review closed:end_referral closed:patronage closed:refer
         closed:write_off complaints:decide complaints:pass_on deposits:interest fees:approve
         fees:withdraw journal:remove lists:release payments:void rate_changes:approve
-        refunds:approve service:decide
+        refunds:approve service:decide service:forfeit
     """),
     # Run the office
     (MANAGER_ONLY, """

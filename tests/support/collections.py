@@ -76,6 +76,7 @@ def collections_pages(office, text):
         "due-day": reverse("collections:due_day", args=[account.id]),
         "disconnect-list": reverse("lists:list"),
         "disconnect-route": reverse("lists:route"),
+        "automated-calls": reverse("lists:calls"),
         "list-release": reverse("lists:release"),
         "list-contact": reverse("lists:contact", args=[listing.id]),
         "door-notice": reverse("lists:door_notice", args=[listing.id]),

@@ -113,6 +113,7 @@ def cut_pages(text):
         "cut-anyway": reverse("cuts:report_off", args=[cut.id]),
         "reconnect": reverse("cuts:reconnect", args=[account.id]),
         "reconnect-deposit": reverse("cuts:ask_deposit", args=[account.id]),
+        "reconnect-prepayment": reverse("cuts:prepayment", args=[account.id]),
         "weather": reverse("weather:list"),
         "forecast": reverse("weather:enter"),
     }

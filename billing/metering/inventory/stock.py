@@ -54,7 +54,7 @@ def add_meter(*, number: str, today: date, **details: Any) -> Meter:
     _check(details, today)
     try:
         with transaction.atomic():
-            return Meter.objects.create(number=number, **details)
+            return Meter.objects.create(number=number, received_date=today, **details)
     except IntegrityError:
         raise Conflict(f"There is already a meter {number}.", field="number") from None
 

@@ -35,6 +35,7 @@ from meterbook.demo.scenes.sample_prices import SamplePrices
 from meterbook.demo.scenes.shared_line import SharedLine
 from meterbook.demo.scenes.summary_bill import SummaryBill
 from meterbook.demo.scenes.tour import Tour
+from meterbook.demo.scenes.unpaid_deposits import UnpaidDeposits
 from meterbook.demo.scenes.weather import Forecasts
 from meterbook.demo.scenes.work_orders import WorkOrders
 from meterbook.demo.world import Scene
@@ -79,5 +80,6 @@ SCENES: tuple[type[Scene], ...] = (
     Portal,
     PortalRequests,
     ParallelBilling,
+    UnpaidDeposits,
     Tour,
 )
