@@ -1,6 +1,6 @@
 """What most portal views need."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -23,16 +23,11 @@ def form_page(
     request: HttpRequest,
     form: forms.Form,
     *,
-    title: str,
-    submit: str,
-    back: Link,
     act: Callable[[dict[str, Any]], str | None],
-    intro: str = "",
-    danger: bool = False,
     template: str = "portal/form_page.html",
-    context: Mapping[str, Any] | None = None,
+    **page: Any,
 ) -> HttpResponse:
-    """The desk's `form_page`, in the portal's frame."""
+    """The desk's `form_page`, in the portal's frame and with refusals in its language."""
 
     def translating(data: dict[str, Any]) -> str | None:
         try:
@@ -40,14 +35,4 @@ def form_page(
         except Refusal as refusal:
             raise Refusal(said(str(refusal)), field=refusal.field) from refusal
 
-    words = {"title": title, "submit": submit, "intro": intro}
-    return pages.form_page(
-        request,
-        form,
-        **words,
-        back=back,
-        act=translating,
-        danger=danger,
-        template=template,
-        context=context,
-    )
+    return pages.form_page(request, form, act=translating, template=template, **page)

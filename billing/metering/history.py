@@ -1,12 +1,13 @@
 """What a service was billed before, as estimates and checks need it."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from core.periods import add_months
+from billing.metering.registers import peak_demand
+from core.periods import Period, add_months
 
 
 class PastPeriod(NamedTuple):
@@ -22,6 +23,33 @@ class PastPeriod(NamedTuple):
     estimated: bool
     usage_json: str
     demands_json: str
+
+    @classmethod
+    def of(
+        cls,
+        period: Period,
+        *,
+        billing_month: date,
+        amount: Decimal,
+        estimated: bool,
+        usage: Mapping[str, str],
+        demands: Mapping[str, str],
+        id: int = 0,
+    ) -> Self:
+        """From figures as a bill stores them. One that is not yet billed has no `id`."""
+        figures = {name: Decimal(value) for name, value in usage.items()}
+        return cls(
+            id=id,
+            start_date=period.start,
+            end_date=period.end,
+            billing_month=billing_month,
+            kwh=figures.get("kwh"),
+            kw=peak_demand(figures),
+            amount=amount,
+            estimated=estimated,
+            usage_json=json.dumps(usage),
+            demands_json=json.dumps(demands),
+        )
 
     @property
     def days(self) -> int:

@@ -12,6 +12,7 @@ from billing.metering.measuring import InstalledMeter
 from billing.metering.registers import Readings
 from billing.rating.facts import Terms
 from billing.runs.outcomes import Concern
+from core.money import ZERO
 from core.periods import Period
 
 if TYPE_CHECKING:
@@ -48,6 +49,18 @@ class Carried:
     readings: dict[tuple[int, str], Readings] = field(default_factory=dict)
 
 
+class Summary(NamedTuple):
+    """What must be the same for a period to stand as billed."""
+
+    period: Period
+    rate: str
+    amount: Decimal
+    estimated: bool
+    usage: Readings
+    bank_kwh: Decimal
+    closing_readings: list[tuple[str, Readings]]
+
+
 @dataclass(frozen=True, slots=True)
 class BilledBefore:
     """A billed period that may be worked out again."""
@@ -61,20 +74,19 @@ class BilledBefore:
     # Estimated, or given a share of a later read.
     is_unread: bool
     notes: Sequence[str]
-    # What must be the same for the period to stand as billed.
     summary: tuple[object, ...]
 
     @staticmethod
     def summary_of(priced: "Priced") -> tuple[object, ...]:
         measured, bank = priced.measured, priced.rated.bank
-        return (
-            measured.period,
-            priced.rate,
-            priced.rated.total,
-            measured.estimated,
-            dict(measured.usage),
-            bank.closing if bank else 0,
-            [(span.meter, dict(span.closing)) for span in measured.spans],
+        return Summary(
+            period=measured.period,
+            rate=priced.rate,
+            amount=priced.rated.total,
+            estimated=measured.estimated,
+            usage=dict(measured.usage),
+            bank_kwh=bank.closing if bank else ZERO,
+            closing_readings=[(span.meter, dict(span.closing)) for span in measured.spans],
         )
 
 

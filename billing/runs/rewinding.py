@@ -1,6 +1,5 @@
 """Gather the billed periods that may be worked out again, and how things stood before them."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -12,7 +11,7 @@ from billing.bills.reopening import as_figures
 from billing.metering.history import PastPeriod
 from billing.metering.measuring import Basis, combined
 from billing.metering.registers import Readings, is_demand
-from billing.runs.facts import BilledBefore, Carried, Rewound, ServiceFacts
+from billing.runs.facts import BilledBefore, Carried, Rewound, ServiceFacts, Summary
 from core.periods import Period
 
 
@@ -75,17 +74,14 @@ def _is_unread(period: BilledPeriod) -> bool:
 
 
 def _past(period: BilledPeriod) -> PastPeriod:
-    return PastPeriod(
+    return PastPeriod.of(
+        Period(period.start_date, period.end_date),
         id=period.id,
-        start_date=period.start_date,
-        end_date=period.end_date,
         billing_month=period.billing_month,
-        kwh=period.kwh,
-        kw=period.kw,
         amount=period.amount,
         estimated=period.estimated,
-        usage_json=json.dumps(period.usage),
-        demands_json=json.dumps(period.demands),
+        usage=period.usage,
+        demands=period.demands,
     )
 
 
@@ -106,13 +102,13 @@ def _billed_before(period: BilledPeriod) -> BilledBefore:
         estimated=period.estimated,
         is_unread=_is_unread(period),
         notes=period.copy["notes"],
-        summary=(
-            days,
-            period.rate,
-            period.amount,
-            period.estimated,
-            usage,
-            period.bank_kwh or 0,
-            [(meter["meter"], as_figures(meter["closing"])) for meter in period.meters],
+        summary=Summary(
+            period=days,
+            rate=period.rate,
+            amount=period.amount,
+            estimated=period.estimated,
+            usage=usage,
+            bank_kwh=period.bank_kwh or Decimal(0),
+            closing_readings=[(m["meter"], as_figures(m["closing"])) for m in period.meters],
         ),
     )
