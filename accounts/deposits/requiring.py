@@ -8,7 +8,7 @@ from accounts.customers.models import Account
 from accounts.deposits import queries
 from accounts.deposits.holding import policy_for
 from accounts.deposits.models import DepositAlternative, DepositRequirement
-from accounts.deposits.rules import DEPOSITS, DepositPolicy
+from accounts.deposits.rules import DEPOSITS, DepositPolicy, without_past_bills
 from accounts.fees.inputs import MAX_REASON, given_amount, given_reason
 from accounts.ledger.queries import owing
 from accounts.notices.operations import send
@@ -65,7 +65,12 @@ def require_deposit(
                 account=account,
                 kind=_NOTICE,
                 key=requirement.subject,
-                context={"requirement": requirement, "due": due, "policy": own},
+                context={
+                    "requirement": requirement,
+                    "working": without_past_bills(requirement.working),
+                    "due": due,
+                    "policy": own,
+                },
                 clause=requirement.source,
                 summary=f"Pay {dollars(amount)} within {policy.days_to_comply} days of mailing.",
                 today=today,

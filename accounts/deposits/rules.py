@@ -162,6 +162,12 @@ def suggest(
     return Suggestion(amount, working, rule.source or policy.citation, alternatives, is_limit)
 
 
+def without_past_bills(working: str) -> str:
+    """A suggestion's working, for the customer. A location's bills may be another household's."""
+    is_from_bills = "location's highest bill" in working or "location's average" in working
+    return "This goes by past bills at this address." if is_from_bills else working
+
+
 def interest(rulebook: Rulebook, lot: Lot, until: date) -> tuple[Decimal, str] | None:
     """Simple interest on a 365-day year, with its working. None while any day has no rate."""
     if until <= lot.since_date:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from accounts.customers.models import Account
 from billing.programs.budget import operations, queries
 from billing.programs.budget.eligibility import Answers, offer_for
+from billing.programs.budget.rules import FROM_EARLIER_USE
 from core.languages.pages import said
 from core.money import dollars
 from core.web.pages import posted
@@ -55,7 +56,7 @@ def show(request: AccountRequest, account: Account) -> HttpResponse:
         template="portal/enrolling/budget.html",
         context={
             "offer": offer,
-            "working": _shown(offer.figure.working) if offer and offer.figure else "",
+            "working": said(offer.figure.working) if offer and offer.figure else "",
             "conditions": conditions,
             "may_join": offer and all(each.is_met for each in conditions),
         },
@@ -92,10 +93,8 @@ def leave(request: AccountRequest, account: Account) -> HttpResponse:
 
 
 def _shown(working: str) -> str:
-    """An earlier occupant's totals are not this customer's to see."""
-    if "previous occupant" in working:
-        return _("A first amount, from past use at this address.")
-    return said(working)
+    """An amount that an earlier release stored may quote the previous occupant's totals."""
+    return said(FROM_EARLIER_USE if ", counting the previous occupant's," in working else working)
 
 
 def _heating(request: AccountRequest, account: Account) -> forms.TypedChoiceField:

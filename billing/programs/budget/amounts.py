@@ -1,6 +1,7 @@
 """Work out a running plan's amount again, record it, and tell the customer."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -39,7 +40,11 @@ def midyear_figure(
         coming = queries.next_bill(rulebook, plan, today)
         if (left := months_between(month_of(coming.bill_date), plan.renewal_date)) > 0:
             expected = [year.expected(add_months(coming.billing_month, n)) for n in range(left)]
-            return rules.to_clear(figure, held=held, expected=expected)
+            clearing = rules.to_clear(figure, held=held, expected=expected)
+            if year.has_previous_occupant:
+                working = f"{figure.working} {rules.standing_in_words(held)}"
+                return replace(clearing, working=working)
+            return clearing
     return rules.with_balance(figure, held) if policy.year_end == "spread" else figure
 
 

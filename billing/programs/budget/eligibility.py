@@ -176,6 +176,13 @@ def _kind_of_service(
     is_met, words = bool(found) and found <= set(classes), {"classes": " or ".join(classes)}
     if is_met or limit is None:
         yield Condition("class", _("The service must be %(classes)s.") % words, is_met)
+    elif year.has_previous_occupant:
+        text = _(
+            "A service that is not %(classes)s must use under %(limit)s kWh a month, going by "
+            "past use at this address."
+        )
+        words["limit"] = grouped(limit)
+        yield Condition("class", text % words, year.monthly_kwh < limit)
     else:
         text = _(
             "A service that is not %(classes)s must use under %(limit)s kWh a month. This one "
@@ -232,7 +239,7 @@ def _own_readings(account: Account, policy: Policy, today: date) -> Iterator[Con
     reads = Read.objects.filter(
         meter__installations__point__services__account=account,
         source=Read.Source.CUSTOMER,
-        read_date__gte=since,
+        read_date__gte=max(since, account.customer.since_date),
     )
     if not (reported := list(reads.values_list("read_date", "set_aside_at"))):
         yield Condition("readings", _("No readings to report: we read this meter."), True)

@@ -15,6 +15,11 @@ from core.rulebook.schema import Dated, Month, Section, Text, Value
 
 # The plan's part of the deferred book. An account has one plan at a time.
 PLAN = "budget-billing"
+# A working goes into letters and the portal, so it gives none of another household's figures.
+FROM_EARLIER_USE = (
+    "This goes by past use at this address. It counts the previous occupant's, so we cannot show "
+    "the figures."
+)
 
 _SHORTEST_MONTH_DAYS = 25
 _Months = Annotated[int, Field(ge=1, le=60)]
