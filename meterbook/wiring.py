@@ -189,7 +189,10 @@ HANDLERS: dict[str, list[str]] = {
     # listing: it turned out to be an error
     "listing.voided": ["billing.programs.prepay.hooks.on_listings_voided"],
     # read: the one that replaces a wrong one
-    "read.corrected": ["billing.programs.prepay.hooks.on_reads_corrected"],
+    "read.corrected": [
+        "billing.programs.prepay.hooks.on_reads_corrected",
+        "billing.moves.settling.retry_final_bills",
+    ],
     # protection
     "protection.recorded": ["collections_app.disconnection.hooks.on_change"],
     # agreement; for an end, also its status

@@ -1,5 +1,6 @@
 """Credit history, in bulk: marks from the topics that give them, promptness from the ledger."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from datetime import date, timedelta
 
@@ -14,6 +15,11 @@ CREDIT_MARKS: Slot[Callable[[Collection[int], date], Iterable[Mark]]] = Slot("cr
 # Given account ids: (account id, end date) of each period that an earlier system billed.
 EARLIER_PERIODS: Slot[Callable[[Collection[int]], Iterable[tuple[int, date]]]] = Slot(
     "earlier periods"
+)
+# Given account ids and today: (account id, first day, last day) of each time in which a bill that
+# fell due could be paid as late as the last day.
+EXTENDED_DEADLINES: Slot[Callable[[Collection[int], date], Iterable[tuple[int, date, date]]]] = (
+    Slot("extended deadlines")
 )
 
 
@@ -33,6 +39,10 @@ def records(
     """In a fixed number of queries. Entries dated after `today` are left out."""
     standings = owings(account_ids, today=today, as_of=today)
     bills: dict[int, list[BillRecord]] = {id: [] for id in account_ids}
+    extended = defaultdict(list)
+    for ask_extended in EXTENDED_DEADLINES.all():
+        for account_id, first, last in ask_extended(account_ids, today):
+            extended[account_id].append((first, last))
     live = Entry.objects.filter(
         account__in=account_ids, kind=EntryKind.BILL, entry_date__lte=today, reversal=None
     )
@@ -40,6 +50,9 @@ def records(
         # A bill that asked for nothing is no charge, and was paid as it was issued.
         charge = standings[account_id].charges.get(id)
         prompt_date = (due or billed) + timedelta(days=grace_days)
+        for first, last in sorted(extended[account_id]):
+            if first <= prompt_date < last:
+                prompt_date = last
         bills[account_id].append(
             BillRecord(billed, prompt_date, charge.settled_date if charge else billed)
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from django.core.files import File
@@ -20,7 +20,7 @@ from accounts.notices.operations import send
 from accounts.notices.rules import Kind
 from accounts.restrictions.models import Restriction
 from accounts.restrictions.operations import impose, lift
-from billing.dishonor import queries
+from billing.dishonor import guests, queries
 from billing.dishonor.models import Dishonor, DishonorPart
 from billing.dishonor.rules import FEE_CODE, DishonorPolicy, dishonor_policy
 from billing.payments.models import Payment
@@ -195,6 +195,10 @@ def _record(
     dishonor.is_counted = dishonor.method in policy.covers and not is_guests
     dishonor.save()
     deadline = rulebook.get(CALENDAR, today).working_day_after(today, policy.working_days_to_redeem)
+    autopay_date = None
+    if is_guests:
+        autopay_date = guests.autopay_catches_up(account, paid_date=dishonor.paid_date, today=today)
+        deadline = max(today + timedelta(days=policy.guest_days_to_pay), autopay_date or today)
     for part in parts:
         is_urgent = policy.deposit_due_at_once and part.purpose == Payment.Purpose.DEPOSIT
         part.dishonor, part.redeem_date = dishonor, today if is_urgent else deadline
@@ -218,6 +222,9 @@ def _record(
             "dishonor": dishonor,
             "parts": parts,
             "when": when,
+            "deadline": deadline,
+            "autopay_date": autopay_date,
+            "balance": owing(account.id, today=today).balance if is_guests else None,
             "ways": queries.ways_to_redeem(policy) if dishonor.is_counted else "",
             "policy": policy,
             "may_disconnect": any(part.may_disconnect for part in parts),
@@ -265,5 +272,6 @@ def _fact(part: DishonorPart, today: date) -> Fact:
         "subject": part.subject,
         "covered": part.covered,
         "redeem_date": part.redeem_date,
+        "is_guests": bool(part.payment and part.payment.channel == Payment.Channel.GUEST),
     }
     return Fact("payment.dishonored", part.account_id, today, data)

@@ -45,6 +45,8 @@ class DishonorPolicy(Dated):
     deposit_due_at_once: bool = False
     bank_letter_waives: bool = True
     cash_only: CashOnly | None = None
+    # After a payment made without signing in comes back, nothing follows for this long.
+    guest_days_to_pay: Annotated[int, Field(ge=0, le=60)] = 10
 
 
 DISHONORED_PAYMENTS = Section(

@@ -4,7 +4,7 @@ Each handler costs one query when none of its accounts has asked to be told.
 """
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -89,7 +89,13 @@ def on_payments(events: Sequence[Event]) -> None:
             to=chosen[payment.account_id],
             topic=topic,
             key=f"payment:{payment.id}",
-            words=partial(wording.payment_received, payment.amount, payment.received_date),
+            words=partial(
+                wording.guest_payment_received
+                if payment.channel == Payment.Channel.GUEST
+                else wording.payment_received,
+                payment.amount,
+                payment.received_date,
+            ),
             last_date=events[-1].business_date + _FRESH,
         )
         for payment in payments
@@ -102,7 +108,11 @@ def on_payments_failed(events: Sequence[Event]) -> None:
     for event, to in _with_subscribers(events, Topic.PAYMENT_FAILED):
         dishonor = event.data["dishonor"]
         key = f"dishonor:{dishonor}" if dishonor else f"card:{event.data['charge']}"
-        words = partial(wording.payment_failed, Decimal(event.data["amount"]))
+        amount = Decimal(event.data["amount"])
+        words = partial(wording.payment_failed, amount)
+        if event.data.get("is_guests"):
+            last_date = date.fromisoformat(event.data["redeem_date"])
+            words = partial(wording.guest_payment_failed, amount, last_date)
         news = News(to=to, topic=Topic.PAYMENT_FAILED, key=key, words=words)
         notify([news], today=event.business_date)
 

@@ -41,6 +41,24 @@ def payment_failed(amount: Decimal) -> _Words:
     return _("Your payment did not go through"), text % {"amount": dollars(amount)}
 
 
+def guest_payment_received(amount: Decimal, received_date: date) -> _Words:
+    text = _(
+        "Someone who was not signed in paid %(amount)s on your account on %(day)s. If you did not "
+        "expect that, call us."
+    )
+    figures = {"amount": dollars(amount), "day": day(received_date)}
+    return _("A payment was made on your account"), text % figures
+
+
+def guest_payment_failed(amount: Decimal, last_date: date) -> _Words:
+    text = _(
+        "A payment of %(amount)s by someone who was not signed in did not go through. There is no "
+        "fee, and you have until %(day)s to pay anything that is due."
+    )
+    figures = {"amount": dollars(amount), "day": day(last_date)}
+    return _("A payment on your account did not go through"), text % figures
+
+
 def due_soon(amount: Decimal, due_date: date) -> _Words:
     text = _("Please pay %(amount)s by %(day)s. If you have just paid, thank you.")
     return _("Your bill is due soon"), text % {"amount": dollars(amount), "day": day(due_date)}

@@ -1,7 +1,7 @@
 """How agreements stand. It is worked out from the ledger, so corrections and returns count."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -12,6 +12,7 @@ from accounts.ledger.models import Entry, Posting
 from accounts.ledger.queries import deferred, owings
 from accounts.ledger.rules import Book, EntryKind
 from billing.bills.models import Bill
+from billing.dishonor.guests import Respite, respites
 from billing.payments.models import Payment
 from collections_app.agreements import rules
 from collections_app.agreements.models import Agreement
@@ -89,7 +90,7 @@ def progress(agreements: Sequence[Agreement], *, today: date) -> list[Progress]:
         "detail", "entry", "entry__bill__due_date", "amount"
     ):
         billed[plan].append((id, due, -amount))
-    return [
+    found = [
         _on_bills(
             a,
             standing[a.account_id],
@@ -101,6 +102,9 @@ def progress(agreements: Sequence[Agreement], *, today: date) -> list[Progress]:
         else _on_dates(a, standing[a.account_id], days, replacements)
         for a in agreements
     ]
+    for respite in sorted(respites(ids, today=today), key=lambda each: each.paid_date):
+        found = [_given_time(each, respite) for each in found]
+    return found
 
 
 def holds(account_ids: Collection[int], day: date) -> Iterator[Hold]:
@@ -117,6 +121,20 @@ def holds(account_ids: Collection[int], day: date) -> Iterator[Hold]:
             debts_due_by=agreement.debts_due_by,
             end_date=end,
         )
+
+
+def _given_time(standing: Progress, respite: Respite) -> Progress:
+    """An installment that a guest's returned payment seemed to pay is due when the time ends."""
+    agreement = standing.agreement
+    if agreement.account_id != respite.account_id or agreement.start_date > respite.last_date:
+        return standing
+    installments = [
+        replace(each, due_date=max(each.due_date, respite.last_date))
+        if each.due_date and (each.paid_date or date.max) >= respite.paid_date
+        else each
+        for each in standing.installments
+    ]
+    return replace(standing, installments=installments)
 
 
 def _on_bills(

@@ -12,6 +12,7 @@ from accounts.journal.timeline import Step as Coming
 from accounts.ledger.allocation import Owing
 from billing.autopay.queries import active_enrollments, next_due
 from billing.bills.queries import with_detail
+from billing.dishonor import guests
 from billing.dishonor.queries import unredeemed
 from billing.explaining.queries import explanations
 from billing.programs.budget.queries import standing_of as budget_standing
@@ -40,6 +41,7 @@ def owed(*, request: AccountRequest, account: Account, today: date) -> dict[str,
     promised = next(payments_promised(account=account, today=today), None)
     is_agreed = promised is not None and promised.day >= today and bool(case.holds)
     returned = unredeemed(today=today, account_ids=[account.id]) if owing.balance > 0 else []
+    respites = guests.running([account.id], today=today) if owing.balance > 0 else []
     # However many come between, the last is the one that matters most.
     steps = list(_if_unpaid(account, today))
     return {
@@ -65,6 +67,7 @@ def owed(*, request: AccountRequest, account: Account, today: date) -> dict[str,
         else None,
         "is_protected": bool(protections and owing.past_due and case.live_services),
         "returned": next((r for r in returned if r.part.dishonor.counts), None),
+        "respite_date": max((each.last_date for each in respites), default=None),
         "steps": steps[: _STEPS_SHOWN - 1] + steps[_STEPS_SHOWN - 1 :][-1:],
     }
 

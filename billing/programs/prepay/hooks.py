@@ -12,6 +12,7 @@ from accounts.ledger.rules import EntryKind
 from accounts.restrictions.models import Restriction
 from accounts.restrictions.operations import impose, lift
 from accounts.services.models import Service
+from billing.dishonor import guests
 from billing.programs.prepay import (
     changeover,
     charging,
@@ -59,7 +60,7 @@ def on_credited(events: Sequence[Event]) -> None:
 
 
 def on_payments_reversed(events: Sequence[Event]) -> None:
-    """The alert goes now, and any switch-off waits for the night."""
+    """The alert goes now, and any switch-off waits for the night, or out a guest's respite."""
     found = {id: each for id, each in _enrollments(events).items() if each.start_date}
     if not found:
         return
@@ -67,6 +68,10 @@ def on_payments_reversed(events: Sequence[Event]) -> None:
     for event in events:
         if event.account_id in found:
             debts.return_share(found[event.account_id], event.data["payment"], today=today)
+    for respite in guests.running(found, today=today):
+        safe = respite.last_date + timedelta(days=1)
+        spared = queries.active().filter(account=respite.account_id)
+        spared.exclude(safe_until__gt=safe).update(safe_until=safe)
     policy = rules.policy_on(current_rulebook(), today)
     watching.alert_the_low([*found.values()], queries.balances(found), policy=policy, today=today)
 
