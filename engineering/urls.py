@@ -35,6 +35,7 @@ urlpatterns = [
     path(f"{_ORDER}close/", money.close, name="close"),
     path(f"{_ORDER}write-off/", money.write_off, name="write_off"),
     path(f"{_ORDER}surety/", money.surety, name="surety"),
+    path(f"{_ORDER}surety/renew/", money.renew_surety, name="renew_surety"),
     path(f"{_ORDER}surety/call/", money.call_surety, name="call_surety"),
     path(f"{_ORDER}refund/", money.refund, name="refund"),
     path(f"{_ORDER}cancel/", steps.cancel, name="cancel"),

@@ -12,7 +12,7 @@ from core.calendars import CALENDAR
 from core.errors import Refusal
 from core.installation import current_rulebook
 from core.models import User
-from core.money import dollars
+from core.money import ZERO, dollars
 from engineering.estimates import pricing
 from engineering.estimates.lines import Category
 from engineering.estimates.models import Estimate
@@ -21,13 +21,15 @@ from engineering.estimates.rules import CONSTRUCTION_PRICES
 from engineering.money.charging import forgive_due, set_price
 from engineering.money.payments import note_paid_up
 from engineering.money.queries import entries, standing
-from engineering.money.refunds import refund_credit
+from engineering.money.refunds import hold_back_refunds, refund_credit
 from engineering.orders import moving
 from engineering.orders.blocking import refuse_if_blocked
 from engineering.orders.models import WorkOrder
 from engineering.orders.queries import policy_of, rule_of
 from engineering.orders.rules import Method
 from engineering.orders.stages import ENDED, Stage
+from engineering.sharing.queries import share_estimated
+from engineering.sharing.resharing import lower_cost
 
 STATEMENT = Kind("construction-cost", "Final cost of construction", "print/letters/final_cost.html")
 
@@ -119,7 +121,11 @@ def _settle(order: WorkOrder, request: pricing.Request, today: date, by: User | 
         moving.note(order, f"{text} The agreed price stands.", today=today, by=by)
         return
     advance, memo = actual.refundable, "Actual cost against the estimate"
+    own = advance - (share_estimated(order, Estimate.Status.ACCEPTED) or ZERO)
+    taken_back = lower_cost(order=order, cost=own, today=today)
     set_price(order, advance, actual.total - advance, step="actual", memo=memo, today=today, by=by)
+    if taken_back:
+        hold_back_refunds(order=order, key="shares", today=today)
     why = f"{order} cost less than its estimate"
     refund = refund_credit(
         order=order, key=f"{order.subject}:actual", reason=why, today=today, by=by
@@ -138,6 +144,7 @@ def _settle(order: WorkOrder, request: pricing.Request, today: date, by: User | 
             "estimate": actual,
             "accepted": accepted,
             "refund": refund,
+            "taken_back": taken_back,
             "due": due,
             "due_date": today + timedelta(days=policy_of(order).days_to_pay_difference),
         },

@@ -11,6 +11,7 @@ from billing.dishonor.models import DishonorPart
 from billing.payments.models import Payment
 from billing.payments.operations import Cause, check_amount, take_payment
 from core.errors import Conflict, Refusal
+from core.events.operations import Fact, publish
 from core.models import Event, User
 from core.money import dollars
 from engineering.money.queries import standing, standings
@@ -61,6 +62,9 @@ def note_paid_up(order: WorkOrder, *, today: date) -> None:
     if not standing(order).due:
         parts = DishonorPart.objects.filter(account=order.account_id, subject=order.subject)
         parts.filter(redeemed_date=None).update(redeemed_date=today)
+        if order.energized_date:
+            data = {"work_order": order.id, "kind": order.kind}
+            publish(Fact("work_order.paid_up", order.account_id, today, data))
 
 
 def on_payments_reversed(events: Sequence[Event]) -> None:

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -12,7 +13,7 @@ from core import clock
 from core.money import dollars
 from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
-from core.web.forms import ReasonForm, text_box
+from core.web.forms import DayField, ReasonForm, text_box
 from core.web.pages import form_page, posted, refusals_as_messages
 from engineering.estimates.forms import CostsForm
 from engineering.estimates.models import Estimate
@@ -24,6 +25,9 @@ from engineering.orders.queries import rule_of
 
 class _SuretyForm(forms.Form):
     description = forms.CharField(label="Its issuer and number", max_length=200, widget=text_box())
+    expiry_date = DayField(
+        label="It expires on", required=False, help_text="Leave this empty if it does not expire."
+    )
     file = AttachmentField(label="The bond or letter of credit")
 
 
@@ -98,8 +102,21 @@ def surety(request: StaffRequest, order_id: int) -> HttpResponse:
 
 
 @requires(Permission.APPROVE_MONEY)
+def renew_surety(request: StaffRequest, order_id: int) -> HttpResponse:
+    order = find_order(order_id)
+    intro = f"The renewal, or a new surety, must cover {dollars(standing(order).secured)}."
+    page = {"title": "Renew the surety", "intro": intro, "submit": "Renew it"}
+    form = _SuretyForm(posted(request), request.FILES or None)
+    return step_page(request, order, form, sureties.renew_surety, **page)
+
+
+@requires(Permission.APPROVE_MONEY)
 def call_surety(request: StaffRequest, order_id: int) -> HttpResponse:
     order = find_order(order_id)
     intro = f"{dollars(standing(order).secured)} falls due in cash, and the customer is told."
     page = {"title": "Call the surety", "intro": intro, "submit": "Call it"}
     return step_page(request, order, ReasonForm(posted(request)), sureties.call_surety, **page)
+
+
+def home_panel(*, today: date, **_: Any) -> dict[str, Any]:
+    return {"expiring": sureties.expiring(today=today), "today": today}

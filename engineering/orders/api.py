@@ -45,7 +45,9 @@ class WorkOrders(Resource):
         "pay": Permission.TAKE_PAYMENTS,
         "refund": Permission.ADJUST_BALANCES,
         "apply_for_service": Permission.START_AND_STOP,
-        **dict.fromkeys(("write_off", "surety", "call_surety"), Permission.APPROVE_MONEY),
+        **dict.fromkeys(
+            ("write_off", "surety", "renew_surety", "call_surety"), Permission.APPROVE_MONEY
+        ),
     }
     filters = {
         **by_account(),
@@ -117,6 +119,12 @@ class WorkOrders(Resource):
     def surety(self, request: Request, pk: str) -> Response:
         """Accept a bond or letter of credit in place of the unpaid advance."""
         return self._step(sureties.accept_surety, shapes.WorkSurety)
+
+    @extend_schema(request=shapes.WorkSurety)
+    @action(detail=True, methods=["post"], url_path="renew-surety", parser_classes=[FileUpload])
+    def renew_surety(self, request: Request, pk: str) -> Response:
+        """Record its surety's renewal or replacement, with the new expiry."""
+        return self._step(sureties.renew_surety, shapes.WorkSurety)
 
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"], url_path="call-surety")

@@ -68,6 +68,8 @@ class WorkOrder(models.Model):
     # How much of the advance a bond or the like stands in for, until it is called.
     surety = money_field(default=0)
     surety_date = models.DateField(null=True)
+    # The day that it expires, as printed on it. None if it does not.
+    surety_expiry_date = models.DateField(null=True)
 
     crew = models.CharField(max_length=60, blank=True)
     work_start_date = models.DateField(null=True)

@@ -130,6 +130,7 @@ class WorkServiceApplication(Input):
 
 class WorkSurety(Input):
     description = serializers.CharField(max_length=200, help_text="Its issuer and number.")
+    expiry_date = Day(required=False, help_text="Left out if it does not expire.")
     file = serializers.FileField()
 
 

@@ -12,7 +12,7 @@ CHECKS = (
             FROM engineering_tap WHERE position IS NOT NULL
         ), returned AS (
             SELECT line_id, party, sum(amount) AS amount FROM (
-                SELECT line_id, party, debits AS amount FROM engineering_repayment
+                SELECT line_id, party, sign(amount) * debits AS amount FROM engineering_repayment
                 JOIN engineering_tap tap ON tap.id = tap_id
                 JOIN accounts_entry entry ON entry.id = entry_id
                 UNION ALL SELECT substring(key FROM '[0-9]+$')::bigint, 0, debits
@@ -42,12 +42,12 @@ CHECKS = (
         "Each share of a line is passed on in full, once",
         """
         SELECT format('Work order %s paid a share of %s, but %s was passed on.',
-                      order_id, pays, coalesce(sum(debits), 0))
+                      order_id, pays, coalesce(sum(sign(amount) * debits), 0))
         FROM engineering_tap tap
         LEFT JOIN engineering_repayment ON tap_id = tap.id
         LEFT JOIN accounts_entry entry ON entry.id = entry_id
         WHERE pays > 0 AND order_id IS NOT NULL
-        GROUP BY tap.id HAVING coalesce(sum(debits), 0) <> pays
+        GROUP BY tap.id HAVING coalesce(sum(sign(amount) * debits), 0) <> pays
         """,
     ),
 )

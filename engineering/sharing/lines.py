@@ -27,7 +27,7 @@ from engineering.money.sureties import call_surety
 from engineering.orders.models import WorkOrder
 from engineering.orders.stages import Kind
 from engineering.sharing import lots as lot_rules
-from engineering.sharing import queries, rules
+from engineering.sharing import queries, resharing, rules
 from engineering.sharing.models import PaidLine, Tap
 
 # Long enough for the last discounted days to be billed.
@@ -63,6 +63,7 @@ def on_closed(events: Sequence[Event]) -> None:
         owner = queries.stakes(line)[0]
         line.paid = max(_own_advance(line.order), owner.refunded + owner.discounted)
         line.save(update_fields=["paid"])
+        resharing.make_up(line, today=events[-1].business_date)
 
 
 def bring_in_line(
@@ -148,6 +149,7 @@ def end_refunds(line: PaidLine, why: str, *, today: date, owner_only: bool = Fal
         else:
             line.lapsed_date = today
         line.save()
+        resharing.return_what_is_held(line, today=today)
         if line.order and standing(line.order).secured:
             call_surety(order=line.order, reason=why[:200], today=today)
     return kept

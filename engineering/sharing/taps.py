@@ -210,7 +210,7 @@ def _is_normal(service: Service) -> bool:
 
 
 def _share_due(tap: Tap, today: date) -> Decimal:
-    return queries.sharing_for(tap.line, queries.stakes(tap.line), feet=tap.feet, day=today).pays
+    return queries.quote(tap.line, feet=tap.feet, day=today).pays
 
 
 def _feeding(line: PaidLine, order: WorkOrder, today: date) -> QuerySet[Tap]:

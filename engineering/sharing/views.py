@@ -224,7 +224,7 @@ def _searched(request: StaffRequest, found: QuerySet[PaidLine]) -> tuple[str, Qu
 def _outcome(
     line: PaidLine, stakes: Sequence[queries.Stake], feet: int, today: date
 ) -> dict[str, Any]:
-    sharing = queries.sharing_for(line, stakes, feet=feet, day=today)
+    sharing = queries.quote(line, feet=feet, day=today)
     refunds = [pair for pair in zip(stakes, sharing.refunds, strict=True) if pair[1]]
     return {"pays": sharing.pays, "why": sharing.why, "refunds": refunds}
 

@@ -10,6 +10,7 @@ from accounts.restrictions import views as restrictions
 from billing.bank import desk as bank
 from billing.cards import views as cards
 from billing.deposits import views as deposits
+from billing.dishonor import views as dishonors
 from billing.meter_tests import views as meter_tests
 from billing.moves import application_views as applications
 from billing.moves import order_views as orders
@@ -327,6 +328,12 @@ ACCOUNT_PANELS = (
         needs=needs.WORK_ORDERS,
     ),
     Panel("collections/cut_panel.html", cuts.panel, P.VIEW_ACCOUNTS, needs=needs.CUTS),
+    Panel(
+        "billing/payments/returned_panel.html",
+        dishonors.panel,
+        P.VIEW_ACCOUNTS,
+        needs=needs.DISHONORS,
+    ),
     Panel("collections/panel.html", ladders.panel, P.VIEW_ACCOUNTS),
     Panel(
         "desk/account/exceptions.html", account.exceptions, P.VIEW_ACCOUNTS, needs=needs.EXCEPTIONS

@@ -25,6 +25,7 @@ from collections_app.lists.queries import open_listings
 from core import models as core
 from core.presence import Probe
 from engineering import models as engineering
+from engineering.money import sureties
 from portal.requests import queries as requests
 
 
@@ -91,4 +92,5 @@ OPEN_RATE_CHANGES = _anywhere(
 )
 OPEN_REFUNDS = _anywhere(lambda: accounts.Refund.objects.exclude(status__in=CLOSED))
 OPEN_REQUESTS = _anywhere(requests.waiting)
+DATED_SURETIES = _anywhere(sureties.with_expiry)
 FAILING_WEBHOOKS = _anywhere(lambda: core.Webhook.objects.exclude(failing_since=None))

@@ -14,6 +14,7 @@ from accounts.contracts.models import Application
 from billing.counter.drawers import balance_drawer
 from billing.counter.models import Drawer
 from engineering.models import WorkOrder
+from engineering.money.sureties import expiring
 from tests.api.conftest import Caller
 from tests.support.cooperative import Cooperative
 from tests.support.desk import url
@@ -135,10 +136,20 @@ def test_a_surety_and_construction_quotes_go_through_the_api(db, client):
     client.force_login(office.staff("manager"))
     assert "stands in for $8,200.00" in client.get(url("engineering:surety", order.id)).text
     form = {"description": "Bond 7", "file": SimpleUploadedFile("bond.txt", b"ok")}
+    form["expiry_date"] = "2026-05-15"
     assert api.http.post(f"/api/v1/{at}surety/", form).json()["stage"] == "prerequisites"
     assert api.get(f"{at}status/")["money"]["secured"] == "8200.00"
     assert "Call the surety" in client.get(url("engineering:order", order.id)).text
+    # Sixty days from March 16.
+    assert (expiring(today=day("2026-03-15")), expiring(today=day(ON))) == ([], [(order, 8200)])
+    assert "Sureties to renew or call" in client.get(url("desk:home")).text
+    for expiry, status in ((ON, 400), ("2027-05-15", 200)):
+        form |= {"expiry_date": expiry, "file": SimpleUploadedFile("rider.txt", b"new")}
+        assert api.http.post(f"/api/v1/{at}renew-surety/", form).status_code == status
+    assert "Sureties to renew or call" not in client.get(url("desk:home")).text
+    assert expiring(today=day("2028-01-01")) == [(order, 8200)]
     api.post(f"{at}call-surety/", {"reason": "It expires"})
+    assert expiring(today=day("2028-01-01")) == []
     assert api.get(f"{at}status/")["is_stopped"]
     assert api.post(f"{at}apply-for-service/", {})["application"] == Application.objects.get().id
 

@@ -118,6 +118,7 @@ def work_order_pages(office, text):
                 "write_off",
                 "cancel",
                 "surety",
+                "renew_surety",
                 "call_surety",
                 "apply_for_service",
             )
