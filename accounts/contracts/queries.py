@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from datetime import date
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, TextChoices, Value, When
@@ -42,8 +43,13 @@ def standing_of(account_id: int) -> Standing:
 
 
 def owner_of(location_id: int, day: date) -> Ownership | None:
-    owners = Ownership.objects.filter(in_force(day), location=location_id)
-    return owners.select_related("account__customer").first()
+    return owners_of([location_id], day).get(location_id)
+
+
+def owners_of(location_ids: Collection[int], day: date) -> dict[int, Ownership]:
+    """By location, in one query."""
+    owners = Ownership.objects.filter(in_force(day), location__in=location_ids)
+    return {each.location_id: each for each in owners.select_related("account__customer")}
 
 
 def last_service_at(point_id: int) -> Service | None:

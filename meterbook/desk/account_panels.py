@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Max, OuterRef, Prefetch, Subquery, prefetch_related_objects
+from django.db.models import Exists, Max, OuterRef, Prefetch, Subquery, prefetch_related_objects
 
 from accounts.contracts.queries import Standing, standing
 from accounts.customers.models import Account
@@ -15,6 +15,7 @@ from billing.bills.models import Bill
 from billing.bills.rules import address_lines
 from billing.metering.models import MeterInstallation
 from billing.payments.models import Payment
+from billing.programs.prepay import queries as prepay
 from billing.programs.prepay.rules import TAKEN
 from billing.rating.schema import RATES
 from billing.runs.cycles import CYCLES, Occasion, next_bill_date, occasion
@@ -40,6 +41,7 @@ def headline(*, account: Account, today: date) -> dict[str, Any]:
             if plan != TAKEN
         ],
         "next_bill": next_bill(account, today),
+        "prepay": prepay.standing_of(account.id) if is_on_prepay(account) else None,
         "last_payment": payments.order_by("received_date", "id").last(),
         "addresses": list(dict.fromkeys(s.point.location.address for s in _services(account))),
     }
@@ -95,7 +97,12 @@ def _summary(account: Account) -> dict[str, Any]:
     bills = Bill.objects.filter(account=OuterRef("pk")).values("account")
     billed_for = Subquery(bills.annotate(last=Max("run__read_date")).values("last"))
     facts = {"now": standing(), "deposit": ledger.deposit_of(), "billed_for": billed_for}
-    return dict(Account.objects.values(**facts).get(id=account.id))
+    is_prepay = Exists(prepay.unended().filter(account=OuterRef("pk"), start_date__isnull=False))
+    return dict(Account.objects.values(**facts, is_prepay=is_prepay).get(id=account.id))
+
+
+def is_on_prepay(account: Account) -> bool:
+    return bool(_summary(account)["is_prepay"])
 
 
 @shared

@@ -18,11 +18,10 @@ from accounts.ledger import queries as ledger
 from accounts.ledger.models import Entry
 from accounts.ledger.rules import EntryKind
 from accounts.notices.models import Delivery, Notice
-from billing.programs.prepay.queries import enrollment_of
 from core.money import dollars
 from core.periods import spoken
 from core.permissions import Permission
-from meterbook.desk.account_panels import next_bill
+from meterbook.desk.account_panels import is_on_prepay, next_bill
 
 _Status = Delivery.Status
 # The furthest that any of a letter's deliveries has got comes first.
@@ -163,6 +162,6 @@ def next_billing(*, account: Account, today: date) -> Iterator[Step]:
     if bill := next_bill(account, today):
         if bill.read_date >= today:
             yield Step(bill.read_date, "Meter read day")
-        if not ((prepay := enrollment_of(account.id)) and prepay.start_date):
+        if not is_on_prepay(account):
             yield Step(bill.bill_date, "Next bill is made")
             yield Step(bill.due_date, "Next bill is due")

@@ -4,9 +4,12 @@ from decimal import Decimal
 from html import unescape
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from accounts.models import Account, Customer
 from billing.models import Payment, Read
+from tests.support import prepay
 from tests.support.desk import account_id, url
 
 
@@ -156,3 +159,19 @@ def test_a_billed_read_is_not_set_aside_unasked_nor_from_another_account(billed,
     assert "no history to estimate from" in words(desk.post(own, {"reason": "Oops"}))
     assert desk.post(other, {"reason": "Oops"}).status_code == 404
     assert Read.objects.get(id=read.id).set_aside_at is None
+
+
+def test_a_prepay_accounts_header_gives_the_days_left_and_no_next_bill(office, desk):
+    account = prepay.on_prepay(office, start="2026-01-17")
+    prepay.live("2026-01-18", 100)
+    text = words(desk.get(url("desk:account", account.id)))
+    # 100 kWh at $0.088 and a 31st of $28.20, out of $50.
+    assert ("Prepay 4 days Left, at $9.71 a day" in text, "Next bill" in text) == (True, False)
+
+
+def test_the_service_tab_finds_all_its_owners_in_one_query(office, desk):
+    account = office.customer(location="L1")
+    office.customer(location="L2", meter="M2", service_address="2 Main St")
+    with CaptureQueriesContext(connection) as asked:
+        assert len(desk.get(url("service:account", account.id)).context["services"]) == 2
+    assert sum('"accounts_ownership"."location_id" IN' in each["sql"] for each in asked) == 1

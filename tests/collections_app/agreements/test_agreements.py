@@ -223,3 +223,9 @@ def test_the_pages_and_the_api_show_and_make_agreements(client):
     form = {"key": "0" * 32, "signer": "Customer 1", "date_1": str(later(clock.today(), 50))}
     assert client.post(f"/desk/accounts/{account.id}/agreements/make/", form).status_code == 302
     assert account.agreements.get().amounts == [100]
+
+
+def test_the_letter_speaks_to_the_customer():
+    body = agree(behind()[1], "2026-06-08", "2026-06-18").notice.body
+    assert "the agreement that you made with us on Jun 8, 2026" in body
+    assert "agreed to it for you" not in body
