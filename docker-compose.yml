@@ -10,6 +10,7 @@ x-meterbook: &meterbook
     DATABASE_URL: postgresql://meterbook:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/meterbook
     REDIS_URL: redis://redis:6379/0
     METERBOOK_URL: ${METERBOOK_URL:-}
+    METERBOOK_BACKUP_PASSPHRASE: ${METERBOOK_BACKUP_PASSPHRASE:-}
   volumes:
     - home:/data
   depends_on:

@@ -26,6 +26,7 @@ _DAILY_CHECK_SECONDS = 600
 _WEBHOOK_SECONDS = 15
 _SMTP_SECONDS = 20
 _MIN_INBOUND_PASSWORD = 20
+_MAX_PASSPHRASE = 1000
 _SMTP_PORTS = {"smtp": 587, "smtps": 465, "smtp+plain": 25}
 
 
@@ -365,6 +366,25 @@ _CELERY_SETTINGS: dict[str, Any] = {
         },
     },
 }
+
+
+def backup_passphrase() -> str:
+    """Empty when backups are not encrypted. It is kept out of the settings, which pages read."""
+    given, name = _variable("METERBOOK_BACKUP_PASSPHRASE"), "METERBOOK_BACKUP_PASSPHRASE_FILE"
+    if not (file := _variable(name)):
+        return given
+    if given:
+        raise Refusal(f"Set METERBOOK_BACKUP_PASSPHRASE or {name}, but not both.")
+    path = HOME.path / file
+    try:
+        with path.open(encoding="utf-8-sig") as text:
+            given = text.read(_MAX_PASSPHRASE + 1).strip()
+    except (OSError, UnicodeError) as error:
+        why = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
+        raise Refusal(f"{name} names {path}, which cannot be read: {why}.") from None
+    if len(given.splitlines()) != 1 or len(given) > _MAX_PASSPHRASE:
+        raise Refusal(f"{path} must hold one line of up to {_MAX_PASSPHRASE:,} characters.")
+    return given
 
 
 def _backups() -> dict[str, Any]:

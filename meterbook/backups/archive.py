@@ -1,11 +1,14 @@
-"""The backup file: a ZIP whose last bytes are the SHA-256 of all that comes before them."""
+"""The backup file: a ZIP whose last bytes are the SHA-256 of all that comes before them.
+
+Under a passphrase, the ZIP is encrypted, and that stands in for the checksum.
+"""
 
 import hashlib
 import os
 import tempfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -15,6 +18,7 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 from pydantic import BaseModel, TypeAdapter
 
 from core.errors import Refusal
+from meterbook.backups import encryption
 from meterbook.runtime.home import Secrets
 
 DRAFT_SUFFIX = ".partial"
@@ -50,21 +54,34 @@ class Opened:
 
 
 def write(
-    path: Path, *, manifest: Manifest, keys: Secrets, dump: Callable[[IO[bytes]], None]
+    path: Path,
+    *,
+    manifest: Manifest,
+    keys: Secrets,
+    dump: Callable[[IO[bytes]], None],
+    passphrase: str = "",
 ) -> None:
     """The file appears whole or not at all, and only its owner can read it."""
+
+    def pack(output: IO[bytes], comment: bytes = b"") -> None:
+        with ZipFile(output, "w", ZIP_DEFLATED, compresslevel=1) as members:
+            members.comment = comment
+            members.writestr(_MANIFEST, manifest.model_dump_json(indent=2))
+            members.writestr(_KEYS, _SECRETS.dump_json(keys, indent=2))
+            with members.open(_DATABASE, "w", force_zip64=True) as database:
+                dump(database)
+
     try:
         _refuse_to_overwrite(path)
         handle, draft = tempfile.mkstemp(DRAFT_SUFFIX, ".meterbook-", path.parent)
         try:
             with os.fdopen(handle, "w+b") as file:
-                with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as members:
-                    members.comment = _SEAL + bytes(_DIGEST_LENGTH)
-                    members.writestr(_MANIFEST, manifest.model_dump_json(indent=2))
-                    members.writestr(_KEYS, _SECRETS.dump_json(keys, indent=2))
-                    with members.open(_DATABASE, "w", force_zip64=True) as database:
-                        dump(database)
-                file.write(_digest(file))
+                if passphrase:
+                    with encryption.encrypting(file, passphrase) as output:
+                        pack(output)
+                else:
+                    pack(file, _SEAL + bytes(_DIGEST_LENGTH))
+                    file.write(_digest(file))
                 file.flush()
                 os.fsync(file.fileno())
             Path(draft).replace(path)
@@ -76,12 +93,16 @@ def write(
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Opened]:
+def opened(path: Path, *, passphrase: str = "") -> Iterator[Opened]:
     """Refuses a file that is not, byte for byte, what `write` made."""
     if not path.is_file():
         raise Refusal(f"There is no file {path}.")
-    with path.open("rb") as file:
-        _check_seal(path, file)
+    with ExitStack() as stack:
+        file: IO[bytes] = stack.enter_context(path.open("rb"))
+        if encryption.is_encrypted(file):
+            file = stack.enter_context(encryption.decrypted(path, file, passphrase))
+        else:
+            _check_seal(path, file)
         try:
             members = ZipFile(file)
             described = _small(members, _MANIFEST)
@@ -105,7 +126,7 @@ def _refuse_to_overwrite(path: Path) -> None:
     if not path.is_file():
         raise Refusal(f"{path} is not a file. Name a file, such as {path / 'office.backup'}.")
     with path.open("rb") as file:
-        if path.stat().st_size and not _begins_as_backup(file):
+        if path.stat().st_size and not (_begins_as_backup(file) or encryption.is_encrypted(file)):
             raise Refusal(f"{path} exists and is not a Meterbook backup, so it was left alone.")
 
 

@@ -10,8 +10,13 @@ from core.errors import Refusal
 from meterbook import __version__, environment
 from meterbook.backups import archive, client
 
+_MIN_PASSPHRASE = 16
+
 
 def write_backup(path: Path) -> None:
+    passphrase = environment.backup_passphrase()
+    if 0 < len(passphrase) < _MIN_PASSPHRASE:
+        raise Refusal(f"The backup passphrase must be at least {_MIN_PASSPHRASE} characters.")
     environment.require_secrets()
     keys, server = environment.secrets(), client.server_version()
     assert keys
@@ -23,7 +28,7 @@ def write_backup(path: Path) -> None:
         pg_dump=programs.version,
         migrations=fetch("SELECT app, name FROM django_migrations ORDER BY id"),
     )
-    archive.write(path, manifest=manifest, keys=keys, dump=programs.dump)
+    archive.write(path, manifest=manifest, keys=keys, dump=programs.dump, passphrase=passphrase)
 
 
 def in_backup_folder(name: str) -> Path:

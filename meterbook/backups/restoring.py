@@ -42,7 +42,7 @@ class Restored:
 
 
 def restore_installation(path: Path) -> Restored:
-    with archive.opened(path) as backup:
+    with archive.opened(path, passphrase=environment.backup_passphrase()) as backup:
         manifest = backup.manifest
         _refuse_newer(path, manifest)
         earlier_keys = environment.secrets()

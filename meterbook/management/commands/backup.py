@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from meterbook import environment
 from meterbook.backups import files, operations
 from meterbook.backups.models import Backup
 from meterbook.management.base import MeterbookCommand, Report
@@ -23,9 +24,14 @@ class Command(MeterbookCommand):
         files.write_backup(path)
         if is_current:
             operations.record(path=path, kind=Backup.Kind.COMMAND)
-        size = path.stat().st_size
+        size, is_encrypted = path.stat().st_size, bool(environment.backup_passphrase())
+        advice = (
+            "It is encrypted. Keep it on another machine, and its passphrase somewhere else."
+            if is_encrypted
+            else "It holds the keys and every customer's details. Keep it private, on another "
+            "machine."
+        )
         return Report(
-            {"file": str(path), "bytes": size},
-            f"Backed up to {path} ({size / 10**6:,.1f} MB).\n"
-            "It holds the keys and every customer's details. Keep it private, on another machine.",
+            {"file": str(path), "bytes": size, "encrypted": is_encrypted},
+            f"Backed up to {path} ({size / 10**6:,.1f} MB).\n{advice}",
         )
