@@ -116,6 +116,7 @@ class TermsForm(forms.Form):
                     initial=factor,
                     required=False,
                     help_text=f"{about} ({clause})." if clause else "This rate does not use it.",
+                    widget=text_box(inputmode="decimal"),
                 )
 
     def _add_options(self, rate: Rate, terms: Terms) -> None:

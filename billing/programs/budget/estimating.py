@@ -145,6 +145,7 @@ def figure_from(method: Method, year: Year) -> Figure | None:
     else:
         working = f"The bills for {span} came to {total}"
     working += f", or {dollars(to_cents(mean))} a month."
+    working = " ".join([working, *dict.fromkeys(year.notes)])
     if year.left_as_billed:
         working += f" {year.left_as_billed} could not be priced again, and count as billed."
     steps = [f"times {grouped(method.multiplier)}"] if method.multiplier != 1 else []

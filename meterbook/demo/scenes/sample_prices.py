@@ -5,12 +5,14 @@ from datetime import date
 from decimal import Decimal
 from random import Random
 
+from billing.metering.degree_days import DEGREE_DAYS, WEATHER_ESTIMATES
+from billing.programs.budget.projection import BUDGET_PROJECTION
 from billing.rating.schema import PURCHASE_PRICES, RATES
 from billing.riders import operations, rules
 from billing.riders.worksheets import WORKSHEETS, AverageCost, Worksheet, unit_of
 from core.installation import add_versions, current_rulebook
 from core.money import rounded
-from core.periods import add_months, month_of
+from core.periods import add_months, month_of, months_between
 from core.permissions import Role
 from core.rulebook.book import Record
 from meterbook.demo.world import Scene
@@ -20,6 +22,11 @@ _LEAD_MONTHS = 3
 _SOURCE = "A sample, for the demo"
 _PURCHASE_PRICE = Decimal("0.031")
 _KWH_A_MONTH = 24_000_000
+# Made up, from January on.
+_NORMAL_DEGREE_DAYS = {
+    "heating": (1400, 1150, 900, 480, 190, 30, 5, 15, 120, 450, 830, 1250),
+    "cooling": (0, 0, 0, 10, 60, 190, 280, 230, 90, 10, 0, 0),
+}
 
 
 class SamplePrices(Scene):
@@ -60,6 +67,8 @@ class SamplePrices(Scene):
                 by=clerk,
             )
 
+        self._enter_outlook(earliest)
+
     def each_day(self, day: date) -> None:
         if day == month_of(day):
             self._enter_riders(day)
@@ -67,6 +76,23 @@ class SamplePrices(Scene):
     def at_end(self) -> Iterator[str]:
         if self.world.rulebook.codes(WORKSHEETS):
             yield "Work out next month's rider from wholesale costs, under Riders and taxes."
+
+    def _enter_outlook(self, earliest: date) -> None:
+        rulebook, today = self.world.rulebook, self.world.made_date
+        if rulebook.versions(WEATHER_ESTIMATES):
+            months = range(months_between(earliest, today))
+            add_versions(_weather(add_months(month_of(earliest), n)) for n in months)
+        projection = rulebook.find(BUDGET_PROJECTION, today)
+        if projection and projection.forecast_riders:
+            for code, rider in rules.riders_in(rulebook, today).items():
+                operations.enter_forecast(
+                    code=code,
+                    effective_date=month_of(today),
+                    values={name: _value(name, Random(code)) for name in rider.labels},
+                    source=_SOURCE,
+                    is_sample=True,
+                    by=self.world.staff(Role.BILLING_CLERK),
+                )
 
     def _enter_riders(self, month: date) -> None:
         rulebook = current_rulebook()
@@ -84,6 +110,14 @@ class SamplePrices(Scene):
                 is_sample=True,
                 by=self.world.staff(Role.BILLING_CLERK),
             )
+
+
+def _weather(month: date) -> Record:
+    dice, values = Random(str(month)), {"effective": str(month), "source": _SOURCE, "sample": True}
+    for name, normals in _NORMAL_DEGREE_DAYS.items():
+        normal = normals[month.month - 1]
+        values |= {name: str(normal * dice.randint(85, 110) // 100), f"normal_{name}": str(normal)}
+    return Record(DEGREE_DAYS.name, "", month, values)
 
 
 def _value(name: str, dice: Random) -> Decimal:
