@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 
+from django.db.models import Q
 from django.db.models.functions import Now
 
 from accounts.customers.locks import lock_accounts
@@ -67,7 +68,8 @@ def correct_read(
             by=by,
         )
         served = Account.objects.filter(
-            services__point__installations__meter=read.meter_id, services__end_date=None
+            Q(services__end_date=None) | Q(services__end_date__gte=read.read_date),
+            services__point__installations__meter=read.meter_id,
         )
         ids = sorted(set(served.values_list("id", flat=True)))
         publish(*(Fact("read.corrected", id, today, {"read": new.id}) for id in ids))

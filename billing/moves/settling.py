@@ -115,6 +115,14 @@ def settle_after_bills(events: Sequence[Event]) -> None:
         settle(account=account, today=days[account.id])
 
 
+def retry_final_bills(events: Sequence[Event]) -> None:
+    """A final bill that a mistyped read held up goes out once the read is corrected."""
+    days = {event.account_id: event.business_date for event in events}
+    held = Stop.objects.filter(service__account__in=days).exclude(holdup="")
+    for account in Account.objects.filter(id__in=held.values("service__account")):
+        finish(account=account, today=days[account.id])
+
+
 def settle(*, account: Account, today: date, by: User | None = None) -> None:
     """Once nothing is left to bill, the deposit and balance move on or are paid out."""
     with locked(account.id):

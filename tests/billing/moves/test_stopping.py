@@ -13,6 +13,7 @@ from accounts.models import Location, Notice, Refund, ServiceOrder, Shutoff
 from accounts.orders.operations import cancel_order
 from accounts.refunds.operations import request_refund
 from accounts.refunds.payouts import issue_check
+from billing.metering.operations import correct_read
 from billing.models import Bill, Read
 from billing.moves.redating import redate_move
 from billing.moves.settling import LAPSE_TEMPORARY_DISCONNECTS
@@ -110,6 +111,19 @@ def test_the_power_is_not_cut_when_the_next_customer_is_ready(office):
     complete(connect, JAN, **READ)
     stop.refresh_from_db()
     assert (stop.status, stop.order.status) == ("settled", "cancelled")
+
+
+def test_correcting_a_mistyped_final_read_makes_the_bill_that_it_held_up(office):
+    stop = move_out(office.customer(), JAN, read={"kwh": 50000, "kw": 5})
+    assert "implausibly high" in stop.holdup
+    mistyped, right = Read.objects.get(kwh=50000), {"kwh": Decimal(500), "kw": Decimal(5)}
+    correct_read(read=mistyped, readings=right, reason="Typo", today=day(JAN))
+    stop.refresh_from_db()
+    assert (stop.status, stop.holdup, office.last_bill().charges) == (
+        "settled",
+        "",
+        Decimal("70.50"),
+    )
 
 
 def test_settlement_follows_a_final_bill_that_the_cycles_run_makes(db):
