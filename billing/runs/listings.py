@@ -30,6 +30,20 @@ def coming_cycles(rulebook: Rulebook, today: date) -> list[ComingCycle]:
     ]
 
 
+def missed_cycles(rulebook: Rulebook, today: date) -> list[Occasion]:
+    """Cycles that have had runs, but none for the bill day just past. Each is dated today."""
+    last_read = dict(BillRun.objects.values_list("cycle").annotate(Max("read_date")))
+    latest = (
+        occasion(rulebook, code, today) for code in rulebook.codes(CYCLES) if code in last_read
+    )
+    return [
+        each
+        for each in latest
+        if last_read[each.cycle] < each.read_date
+        and rulebook.get(CYCLES, today, each.cycle).scheduled_bill_date(each.read_date) < today
+    ]
+
+
 def runs() -> QuerySet[BillRun]:
     """Newest first. Totals come from the chunks, so that no bill has to be read."""
     chunks = RunChunk.objects.filter(run_pass__run=OuterRef("pk"))

@@ -34,8 +34,10 @@ _EXCEPTIONS_SHOWN = 10
 
 @requires(Permission.VIEW_BILLING)
 def run_list(request: StaffRequest) -> HttpResponse:
+    rulebook, today = current_rulebook(), clock.today()
     context = {
-        "cycles": listings.coming_cycles(current_rulebook(), clock.today()),
+        "cycles": listings.coming_cycles(rulebook, today),
+        "missed": listings.missed_cycles(rulebook, today),
         "page": paged(request, listings.runs(), size=_RUNS_PER_PAGE),
     }
     return render(request, "billing/runs.html", context)

@@ -4,6 +4,7 @@ import pytest
 
 from billing.models import Bill, BillRun, Read, RunChunk, RunPass
 from billing.runs.operations import start_pass
+from core import clock
 from tests.support.desk import account_id, review_of, url
 from tests.support.office import CASES, day
 
@@ -17,6 +18,22 @@ def run(office, desk):
 
 def bill(desk, run, on="2026-01-20"):
     return desk.post(url("runs:bill", run.id), {"bill_date": on}, follow=True)
+
+
+def test_a_cycle_whose_bill_day_passed_with_no_run_is_offered_until_it_has_one(office, desk, now):
+    def missed():
+        desk.force_login(office.staff("manager", username=f"on-{clock.today()}"))
+        return [each.read_date for each in desk.get(url("runs:list")).context["missed"]]
+
+    office.customer()
+    desk.post(url("runs:preview"), {"cycle": "3"})
+    now.shift(timedelta(days=31))
+    assert missed() == []
+    now.shift(timedelta(days=1))
+    assert missed() == [day("2026-02-16")]
+    assert 'name="bill_date" value="2026-02-21"' in desk.get(url("runs:list")).text
+    desk.post(url("runs:preview"), {"cycle": "3", "bill_date": "2026-02-21"})
+    assert desk.get(url("runs:list")).context["missed"] == []
 
 
 def test_a_preview_bills_nobody_and_billing_gives_the_known_bills(office, desk, run):
