@@ -74,7 +74,9 @@ def charge(request: StaffRequest, account_id: int, code: str) -> HttpResponse:
         entry = charge_fee(account=account, code=code, today=today, by=request.user, **data)
         if entry is None:
             raise Refusal(f"Under {fee.citation}, this account has nothing more to pay for this.")
-        messages.success(request, f"Charged {dollars(entry.balance_change)}: {entry.fee.working}.")
+        amount, working = dollars(entry.balance_change), entry.fee.working
+        why = "" if working == amount else f": {working}"
+        messages.success(request, f"Charged {amount}{why}.")
 
     return form_page(
         request,

@@ -10,7 +10,7 @@ from billing.counter.mail import MAX_ITEMS
 from billing.counter.rules import Tender
 from billing.payments.models import Payment
 from core.money import ZERO, dollars
-from core.web.forms import DayField, MoneyField, text_box
+from core.web.forms import DayField, MoneyField, WholeNumberField, text_box
 
 _OTHER_TENDERS = (1, 2)
 
@@ -116,7 +116,7 @@ class CountForm(forms.Form):
         super().__init__(data)
         for name, worth in rules.DENOMINATIONS.items():
             label = name.replace("_", " ").capitalize()
-            self.fields[name] = forms.IntegerField(
+            self.fields[name] = WholeNumberField(
                 label=f"{label} ({dollars(worth).removesuffix('.00')})",
                 min_value=0,
                 max_value=rules.MAX_PIECES,

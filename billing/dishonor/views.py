@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -6,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
+from accounts.customers.models import Account
 from accounts.journal.forms import AttachmentField
 from accounts.restrictions.queries import explain
 from billing.counter.pages import tab
@@ -31,6 +33,10 @@ class _ReturnForm(ReasonForm):
 
 class _LetterForm(forms.Form):
     file = AttachmentField(label="The bank's letter")
+
+
+def panel(*, account: Account, today: date, **_: Any) -> dict[str, Any]:
+    return {"waiting": queries.unredeemed(today=today, account_ids=[account.id])}
 
 
 @requires(Permission.VIEW_COUNTER)

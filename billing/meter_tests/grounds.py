@@ -47,7 +47,7 @@ def grounded_periods(
     if found_date > today:
         raise Refusal(f"{spoken(found_date)} has not come yet.", field="found_date")
     if began_date >= found_date:
-        raise Refusal("The ground began before the day that it was found.", field="began_date")
+        raise Refusal("Give a day before the one on which it was found.", field="began_date")
     earliest = max(began_date, add_months(found_date, -rule.months))
     read = service.periods.filter(cancelled=False, estimated=False, kwh__isnull=False)
     history = list(read.filter(end_date__lte=began_date).order_by("-end_date")[:24])

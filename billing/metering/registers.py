@@ -75,15 +75,15 @@ def check(readings: Readings, *, dials: int | None) -> None:
             raise Refusal(f"A meter has no register named {name}.")
         if not value.is_finite() or not 0 <= value <= MAX_READING or value != rounded(value, 6):
             raise Refusal(
-                f"{name} is {value}; a reading is from 0 to {MAX_DIALS} digits, "
-                "with up to 6 decimals.",
+                f"{label(name)} is {value}; a reading is zero or more, with up to {MAX_DIALS} "
+                "digits and 6 decimals.",
                 field=name,
             )
         if name == "power_factor" and not 0 < value <= 1:
             raise Refusal("A power factor is above 0 and at most 1 (100%).", field=name)
         if name in CUMULATIVE and dials and value >= 10**dials:
             raise Refusal(
-                f"{name} is {grouped(value)}, more than the meter's {dials} dials can show.",
+                f"{label(name)} is {grouped(value)}, more than the meter's {dials} dials can show.",
                 field=name,
             )
 

@@ -16,7 +16,7 @@ from billing.rating.schema import JURISDICTIONS, RATES
 from billing.runs.cycles import CYCLES
 from core.installation import current_rulebook
 from core.periods import spoken
-from core.web.forms import DayField, MoneyField, NumberField, text_box
+from core.web.forms import DayField, MoneyField, NumberField, WholeNumberField, text_box
 
 ADDRESS = ("mailing_address", "city", "state", "zip")
 NEW_PLACE = ("address", "city", "state", "zip", "map_reference")
@@ -34,7 +34,7 @@ def tick(label: str, **options: Any) -> forms.BooleanField:
 
 def _count(**options: Any) -> forms.IntegerField:
     widget = text_box("half", inputmode="numeric")
-    return forms.IntegerField(
+    return WholeNumberField(
         min_value=1, max_value=100_000, required=False, widget=widget, **options
     )
 

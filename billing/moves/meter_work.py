@@ -7,7 +7,8 @@ from decimal import Decimal
 
 from accounts.orders.kinds import Completion, OrderKind
 from billing.metering.inventory.operations import exchange_meter, install_meter
-from billing.metering.models import Meter, MeterInstallation, Read
+from billing.metering.inventory.stock import find_meter
+from billing.metering.models import MeterInstallation, Read
 from billing.metering.operations import enter_read
 from billing.metering.registers import CUMULATIVE, REGISTERS, advance, label, with_total
 from core.db import in_force
@@ -75,7 +76,7 @@ def record_read(
 
 def _set_meter(done: Completion, there: MeterInstallation | None) -> None:
     report = done.report
-    if not (meter := Meter.objects.filter(number=report.new_meter.strip()).first()):
+    if not (meter := find_meter(report.new_meter)):
         raise Refusal("Give the number of a meter that is in stock.", field="new_meter")
     renamed = {"meter": "new_meter", "point": "new_meter", "on_date": "done_date"}
     for name in REGISTERS:

@@ -55,7 +55,7 @@ def make_agreement(
         amount = sum((charge.amount for charge in charges), ZERO)
         last_due = max(charge.due_date or today for charge in charges)
         if promises:
-            if promises[-1].due_date < last_due:
+            if today <= promises[-1].due_date < last_due:
                 message = f"The bill is not due until {spoken(last_due)}. Give that day or later."
                 raise Refusal(message, field="promises")
             amounts = rules.promised(amount, promises, today=today, last_date=offer.last_date)

@@ -20,7 +20,7 @@ from core.events.operations import Fact, publish
 from core.installation import current_rulebook
 from core.models import User
 from core.money import dollars
-from core.periods import spoken
+from core.periods import add_months, spoken
 
 _DAY = timedelta(days=1)
 
@@ -46,6 +46,9 @@ def protect(
         raise Refusal(f"There is no protection “{kind[:60]}”. {kinds}", field="kind")
     if not evidence.strip():
         raise Refusal("Say what evidence you have, and from whom.", field="evidence")
+    if start > add_months(today, 12):
+        # A mistyped year would leave the household unprotected, with nobody aware of it.
+        raise Refusal("Check the year. It must start within the next one.", field="start_date")
     if last_date and last_date < start:
         raise Refusal("It cannot end before it starts.", field="last_date")
     rule, evidence = known[kind], given_reason(evidence, "evidence")

@@ -1,5 +1,6 @@
 """Fields that take figures as people type them, and refusals shown beside their field."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -14,6 +15,7 @@ from core.tables import numbers
 from core.tables.cells import Unreadable
 
 _EARLIEST, _LATEST = date(1900, 1, 1), date(2200, 12, 31)
+_GROUPED = re.compile(r"\d{1,3}(,\d{3})+")
 
 
 @contextmanager
@@ -47,6 +49,15 @@ class NumberField(forms.Field):
 
     def prepare_value(self, value: Any) -> Any:
         return plain(value) if isinstance(value, Decimal) else value
+
+
+class WholeNumberField(forms.IntegerField):
+    """A count, with or without its thousands marked: 1200 or 1,200."""
+
+    def to_python(self, value: Any) -> int | None:
+        if isinstance(value, str) and _GROUPED.fullmatch(value.strip()):
+            value = value.replace(",", "")
+        return super().to_python(value)
 
 
 class MoneyField(NumberField):

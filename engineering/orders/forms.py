@@ -11,7 +11,7 @@ from billing.rating.schema import JURISDICTIONS, RATES
 from billing.runs.cycles import CYCLES
 from core.installation import current_rulebook
 from core.rulebook.book import Rulebook
-from core.web.forms import DayField, MoneyField, NumberField, ReasonForm, text_box
+from core.web.forms import DayField, MoneyField, NumberField, ReasonForm, WholeNumberField, text_box
 from engineering.orders.models import KINDS, STAGES, WorkOrder
 from engineering.orders.queries import needs_application
 from engineering.orders.rules import Prerequisite, WorkOrderPolicy
@@ -30,7 +30,7 @@ def _text(label: str, limit: int, width: str = "", **options: Any) -> forms.Char
 
 def _count(label: str, **options: Any) -> forms.IntegerField:
     box = text_box("half", inputmode="numeric")
-    return forms.IntegerField(label=label, required=False, widget=box, **options)
+    return WholeNumberField(label=label, required=False, widget=box, **options)
 
 
 def choice(label: str, choices: Any = (), **options: Any) -> forms.ChoiceField:

@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef
 
 from accounts.services.models import DeliveryPoint, ServiceTerms
 from billing.metering.forms import register_field
-from billing.metering.inventory.stock import Status
+from billing.metering.inventory.stock import Status, find_meter
 from billing.metering.models import Meter, MeterInstallation
 from billing.metering.registers import CUMULATIVE, MAX_DIALS, REGISTERS
 from core.web.forms import DayField, NumberField, text_box
@@ -26,14 +26,17 @@ def _dials(help_text: str) -> forms.IntegerField:
     )
 
 
-def _by_number(label: str) -> "forms.ModelChoiceField[Meter]":
-    return forms.ModelChoiceField(
-        Meter.objects.all(),
-        to_field_name="number",
-        label=label,
-        widget=text_box("half"),
-        error_messages={"invalid_choice": "No meter has this number. Add it to the meters first."},
-    )
+class _MeterField(forms.Field):
+    def to_python(self, value: Any) -> Meter | None:
+        if not value:
+            return None
+        if "\x00" in value or not (meter := find_meter(value)):
+            raise forms.ValidationError("No meter has this number. Add it to the meters first.")
+        return meter
+
+
+def _by_number(label: str) -> _MeterField:
+    return _MeterField(label=label, widget=text_box("half"))
 
 
 def _reason() -> forms.CharField:

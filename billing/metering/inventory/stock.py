@@ -93,3 +93,10 @@ def _check(details: dict[str, Any], today: date) -> None:
         raise Refusal("A meter has 1 or 3 phases.", field="phase")
     if (tested := details.get("last_test_date")) and tested > today:
         raise Refusal(f"{spoken(tested)} has not come yet.", field="last_test_date")
+
+
+def find_meter(typed: str) -> Meter | None:
+    """By its number in any case, unless only the case tells two meters apart."""
+    alike = list(Meter.objects.filter(number__iexact=typed.strip()))
+    exact = (meter for meter in alike if meter.number == typed.strip())
+    return alike[0] if len(alike) == 1 else next(exact, None)
