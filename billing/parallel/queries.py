@@ -8,6 +8,7 @@ from django.db.models import Count, QuerySet, Sum
 from billing.parallel.models import OldBill, ParallelItem, ParallelRun
 from billing.parallel.rules import Cause
 from core.models import RuleVersion
+from core.money import plain
 
 COLUMNS = (
     "account", "cause", "group", "old_amount", "our_amount", "difference", "old_kwh", "our_kwh",
@@ -63,8 +64,7 @@ def table_rows(items: QuerySet[ParallelItem]) -> Iterator[tuple[object, ...]]:
             item.old_amount,
             item.our_amount,
             item.difference,
-            item.old_kwh,
-            item.our_kwh,
+            *(None if kwh is None else plain(kwh) for kwh in (item.old_kwh, item.our_kwh)),
             item.is_issued,
             item.why,
             " | ".join(f"{line['label']}: {line['working']}" for line in item.lines),

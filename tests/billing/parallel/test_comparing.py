@@ -128,3 +128,4 @@ def test_the_desk_the_api_and_the_command_agree(office, old_bills, client, monke
         {name: value for name, value in group.items() if name != "title"} for group in groups
     ]
     assert file.read_bytes() == download
+    assert b",2646," in download  # the sample bill's kWh, with no trailing zeros
