@@ -109,6 +109,15 @@ function closeWhenLeft(menu) {
   });
 }
 
+// A double click sends a form once. The wait is short because a download leaves the page in place.
+const lastSent = new Map();
+document.addEventListener("submit", (event) => {
+  if (event.defaultPrevented || event.target.getAttribute("method") !== "post") return;
+  if (event.timeStamp - (lastSent.get(event.target) ?? -Infinity) < 3000) event.preventDefault();
+  else lastSent.set(event.target, event.timeStamp);
+});
+window.addEventListener("pageshow", () => lastSent.clear());
+
 // A fragment request that was redirected means the session ended: go to sign-in as a whole page.
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   const asked = new URL(detail.pathInfo.requestPath, location.href);
