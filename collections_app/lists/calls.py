@@ -124,5 +124,6 @@ def _named(call: str, today: date) -> tuple[Listing, date]:
 
 def _digits(phone: str) -> str:
     """Ten digits, or nothing for a number that is short or has an extension."""
-    digits = re.sub("[^0-9]", "", phone).removeprefix("1")
+    # A spreadsheet may have saved it as a number.
+    digits = re.sub(r"\.0$|[^0-9]", "", phone).removeprefix("1")
     return digits if len(digits) == _PHONE_DIGITS else ""

@@ -11,7 +11,7 @@ from accounts.deposits.models import DepositRequirement
 from accounts.fees.forms import KeyedForm, reason_field
 from billing.dishonor.models import DishonorPart
 from collections_app.ladder.deposits import overdue_deposits
-from collections_app.ladder.policy import COLLECTIONS
+from collections_app.ladder.policy import COLLECTIONS, UNPAID_DEPOSITS
 from collections_app.ladder.short_notice import give_deposit_notice, list_dishonored
 from collections_app.lists import operations, queries, releasing
 from collections_app.lists.models import Household, Listing
@@ -172,6 +172,8 @@ def list_returned(request: StaffRequest, part_id: int) -> HttpResponse:
 @requires(Permission.WORK_COLLECTIONS)
 def deposit_notice(request: StaffRequest, requirement_id: int) -> HttpResponse:
     requirement = get_object_or_404(DepositRequirement, id=requirement_id)
+    rule = current_rulebook().find(UNPAID_DEPOSITS, clock.today())
+    gives = f"{rule.notice_days} days ({rule.citation})" if rule else "time to pay"
 
     def act(data: dict[str, Any]) -> None:
         ladder = give_deposit_notice(requirement=requirement, today=clock.today())
@@ -182,9 +184,10 @@ def deposit_notice(request: StaffRequest, requirement_id: int) -> HttpResponse:
         forms.Form(posted(request)),
         title=f"Send account {requirement.account} a disconnect notice",
         intro=(
-            f"A deposit of {dollars(requirement.amount)} was asked for on "
-            f"{spoken(requirement.required_date)}. If it is still unpaid when this notice runs "
-            "out, the account is listed, and every rule for a disconnection applies."
+            f"{requirement.account.customer.name} was asked for a deposit of "
+            f"{dollars(requirement.amount)} on {spoken(requirement.required_date)}. The notice "
+            f"gives {gives}. If the deposit is still unpaid then, the account is listed, and "
+            "every rule for a disconnection applies."
         ),
         submit="Send the notice",
         back=office_link(_LIST),

@@ -1,4 +1,4 @@
-"""Each account is listed on July 6, 2026, owing $350 with its fees."""
+"""Each account is listed on July 6, 2026, for a bill of $200."""
 
 from datetime import date
 
@@ -64,7 +64,7 @@ def test_a_call_that_did_not_reach_the_number_of_record_in_time_is_no_ground_for
         report(first.call, "answered", today=date(2026, 7, 6))
     with pytest.raises(Refusal, match="one of answered"):
         report(first.call, "maybe")
-    assert report(first.call, "No answer")
+    assert report(first.call, "No answer", phone=f"{PHONE}.0")
     assert "contact" in against(account, TEN)
     assert calls.call_list(at=local(TEN)).calls == []
     (second,) = calls.call_list(at=local("2026-07-08 10:00")).calls
