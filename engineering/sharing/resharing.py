@@ -100,7 +100,7 @@ def _reworked(line: PaidLine) -> Iterator[_Reworked]:
             # It was settled under another system.
             parties.append(replace(stake, left=tap.pays - tap.returned_before))
             continue
-        collected = tap.pays + held.get(tap.order_id, ZERO)
+        collected = tap.pays + held.get(tap.order_id or 0, ZERO)
         sharing = queries.sharing_for(
             line, parties, feet=tap.feet, day=tap.joined_date, collected=collected
         )

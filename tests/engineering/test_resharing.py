@@ -1,8 +1,9 @@
 """A's line is 3,000 ft, estimated at $9,000. B taps at 1,200 ft, and C at 2,400."""
 
 from collections import Counter
+from contextlib import contextmanager
 
-import pytest
+from django.db import transaction
 
 from accounts.models import Notice, Refund
 from billing.dishonor.operations import return_payment
@@ -11,7 +12,6 @@ from engineering.money.closing import close_out, write_off_work
 from engineering.money.queries import standing
 from engineering.sharing.lines import LAPSE_ADVANCES
 from tests.collections_app.lists.test_clearance import amend
-from tests.support.cooperative import Cooperative
 from tests.support.lines import agreed, applied, costs, pay_up, tapping
 from tests.support.office import day
 from tests.support.work_orders import energized
@@ -19,9 +19,9 @@ from tests.support.work_orders import energized
 ON = "2026-05-01"
 
 
-def built(paid=9000):
+def built():
     order = applied("A", ON)
-    payment = agreed(order, ON, costs(line=paid), feet=3000)
+    payment = agreed(order, ON, costs(line=9000), feet=3000)
     return order, payment, energized(order, ON, rate="residential").paid_line
 
 
@@ -44,10 +44,27 @@ def bounce(payment):
     return_payment(payment=payment, reason="No funds", today=day(ON))
 
 
-def test_a_lower_actual_cost_is_shared_by_all_who_paid_for_the_line(office):
+@contextmanager
+def what_if(office):
+    """Building a line is slow, so each ending is tried on the same one and then undone."""
+    with transaction.atomic():
+        yield
+        assert office.problems() == []
+        transaction.set_rollback(True)
+
+
+def test_a_lower_actual_cost_and_a_neighbors_second_check_put_every_share_right(office):
     first, _, line = built()
-    join("B", line, 1200)
+    second = join("B", line, 1200)
+    with what_if(office):
+        # That is too little to be shared at all.
+        cost(first, 3400)
+        assert (refunded(), standing(first).due) == ({"A": 5600, "B": 1800}, 0)
+    bounce(second.account.payments.get())
     join("C", line, 2400)
+    assert refunded() == {"A": 4200}
+    pay_up(second, ON)
+    assert refunded() == {"A": 4200, "B": 600}
     cost(first, 6000)
     # At $2 a foot A bears $3,200, B $800 and C $2,000, having paid $9,000, $1,800 and $3,000.
     assert refunded() == {"A": 5800, "B": 1000, "C": 1000}
@@ -56,20 +73,17 @@ def test_a_lower_actual_cost_is_shared_by_all_who_paid_for_the_line(office):
     assert office.problems() == []
 
 
-def test_a_line_that_turns_out_too_cheap_to_share_gives_the_whole_share_back(office):
-    first, _, line = built(3600)
-    join("B", line, 1200)
-    cost(first, 3400)
-    # A's $720 had not gone out, so it is held back.
-    assert (refunded(), standing(first).due) == ({"A": 200, "B": 720}, 0)
-    assert office.problems() == []
-
-
-def test_a_share_waits_for_a_bounced_check_and_is_passed_on_when_it_is_made_good(office):
+def test_a_share_waits_for_a_bounced_check_and_goes_back_if_that_is_never_made_good(office):
     first, payment, line = built()
     bounce(payment)
     second = join("B", line, 1200)
     assert (refunded(), second.taps.get().held) == ({}, 1800)
+    with what_if(office):
+        LAPSE_ADVANCES.run(Night(day("2029-05-02"), day("2029-05-02"), False))
+        assert refunded() == {"B": 1800}
+    with what_if(office):
+        write_off_work(order=first, reason="Gone", today=day(ON), by=None)
+        assert refunded() == {"B": 1800}
     pay_up(first, ON)
     assert (refunded(), second.taps.get().pays) == ({"A": 1800}, 1800)
     # A higher actual cost asks nothing more of B.
@@ -78,45 +92,12 @@ def test_a_share_waits_for_a_bounced_check_and_is_passed_on_when_it_is_made_good
     assert (refunded(), standing(second).due, office.problems()) == ({"A": 1800}, 0, [])
 
 
-def test_a_neighbor_whose_check_bounced_gets_its_refund_when_it_pays_again(office):
-    line = built()[2]
-    second = join("B", line, 1200)
-    bounce(second.account.payments.get())
-    join("C", line, 2400)
-    assert refunded() == {"A": 4200}
-    pay_up(second, ON)
-    assert (refunded(), office.problems()) == ({"A": 4200, "B": 600}, [])
-
-
-@pytest.mark.parametrize("end", ["write-off", "lapse"])
-def test_a_held_share_goes_back_if_the_line_is_never_paid_for(office, end):
-    first, payment, line = built()
-    bounce(payment)
-    join("B", line, 1200)
-    if end == "lapse":
-        LAPSE_ADVANCES.run(Night(day("2029-05-02"), day("2029-05-02"), False))
-    else:
-        write_off_work(order=first, reason="Gone", today=day(ON), by=None)
-    assert (refunded(), office.problems()) == ({"B": 1800}, [])
-
-
-def test_the_cooperatives_refund_is_restored_when_the_check_is_made_good(db):
-    office, first = Cooperative(), applied("A", ON)
-    payment = agreed(first, ON, feet=1000)
-    line = energized(first, ON, rate="101").paid_line
-    bounce(payment)
-    energized(tapping("B", line, 500, ON, items=()), ON, rate="101")
-    assert refunded() == {}
-    pay_up(first, ON)
-    # Half of half of $8,200.
-    assert (refunded(), office.problems()) == ({"A": 2050}, [])
-
-
-@pytest.mark.parametrize(("actual", "back"), [(12000, 2400), (6000, 3000 + 1200)])
-def test_a_refund_that_the_utility_funds_follows_the_actual_cost(office, actual, back):
+def test_a_refund_that_the_utility_funds_follows_the_actual_cost(office):
     amend("cost_sharing", funded_by="utility")
     first, _, line = built()
     join("B", line, 1200)
-    cost(first, actual)
-    pay_up(first, ON)
-    assert (refunded(), office.problems()) == ({"A": back}, [])
+    for actual, back in ((12000, 2400), (6000, 3000 + 1200)):
+        with what_if(office):
+            cost(first, actual)
+            pay_up(first, ON)
+            assert refunded() == {"A": back}

@@ -209,13 +209,16 @@ def test_a_write_off_does_not_give_up_what_the_discount_has_paid_back(cooperativ
     assert (held("advances"), held("contributions"), cooperative.problems()) == (0, -36, [])
 
 
-def test_a_payment_that_did_not_hold_earns_no_refund(cooperative):
+def test_a_payment_that_did_not_hold_earns_no_refund_until_it_is_made_good(cooperative):
     first = applied("A", ON)
     payment = agreed(first, ON, feet=1000)
     line = energized(first, ON, rate="101").paid_line
     void_payment(payment=payment, reason="Keyed twice", today=day(ON))
     energized(tapping("B", line, 500, ON, items=()), ON, rate="101")
     assert refunds() == []
+    pay_up(first, ON)
+    # Half of half of $8,200.
+    assert (refunds(), cooperative.problems()) == ([("A", "2050.00")], [])
 
 
 def test_the_cooperative_refunds_pro_rata_from_the_day_of_the_advance(cooperative):
