@@ -70,7 +70,12 @@ def preview_again(request: StaffRequest, run_id: int) -> HttpResponse:
 def bill(request: StaffRequest, run_id: int) -> HttpResponse:
     run, today = get_object_or_404(BillRun, id=run_id), clock.today()
     rule = current_rulebook().get(cycles.CYCLES, today, run.cycle)
-    ready = listings.ready(run)
+    ready, offered_date = listings.ready(run), date_for_the_rest(run, today=today)
+    scheduled_date = rule.scheduled_bill_date(run.read_date)
+    due_date, usual_due_date = (
+        cycles.occasion(current_rulebook(), run.cycle, day).due_date
+        for day in (offered_date, scheduled_date)
+    )
 
     def act(data: dict[str, Any]) -> str:
         bill_date = data["bill_date"]
@@ -85,7 +90,7 @@ def bill(request: StaffRequest, run_id: int) -> HttpResponse:
 
     return form_page(
         request,
-        BillForm(posted(request), initial={"bill_date": date_for_the_rest(run, today=today)}),
+        BillForm(posted(request), initial={"bill_date": offered_date}),
         title=f"Bill cycle {run.cycle} for {run.billing_month:%B %Y}",
         intro="Issued bills post to the ledger and cannot be edited. Nobody is billed twice.",
         submit=f"Bill {counted(ready.accounts, 'account')}" if ready.accounts else "Bill",
@@ -96,7 +101,9 @@ def bill(request: StaffRequest, run_id: int) -> HttpResponse:
             "ready": ready,
             "outcomes": queries.outcome_counts(run),
             "estimates": queries.open_reviews().filter(run=run, concern="estimated").count(),
-            "scheduled_date": rule.scheduled_bill_date(run.read_date),
+            "scheduled_date": scheduled_date,
+            "due_date": due_date,
+            "is_short_notice": (due_date - today) * 2 < usual_due_date - scheduled_date,
         },
     )
 

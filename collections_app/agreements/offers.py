@@ -45,6 +45,12 @@ class Offer:
         return sum((charge.amount for charge in self.charges(self.owing.today)), ZERO)
 
     @property
+    def falling_due(self) -> list[Charge]:
+        """Those that are not in `amount`, but would be with a later first payment."""
+        now = self.charges(self.owing.today)
+        return [charge for charge in self.charges(self.last_date) if charge not in now]
+
+    @property
     def unmet(self) -> list[Condition]:
         return [condition for condition in self.conditions if not condition.is_met]
 

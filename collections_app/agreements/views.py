@@ -97,6 +97,12 @@ def make(request: StaffRequest, account_id: int) -> HttpResponse:
     how = f"Offer at least {offer.months} months. The customer may choose fewer."
     if offer.plan.style == "promises":
         how = f"It must be paid by {spoken(offer.last_date)}. Blank amounts share what is left."
+        if later := offer.falling_due:
+            how += (
+                f" If the first date is {spoken(min(c.due_date or today for c in later))} or later,"
+                " what is due by then is added, up to"
+                f" {dollars(offer.amount + sum(charge.amount for charge in later))} in all."
+            )
     elif offer.follows:
         how = f"It must run at least {offer.least_months} months, as the broken one did."
 

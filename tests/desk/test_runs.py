@@ -36,6 +36,14 @@ def test_a_cycle_whose_bill_day_passed_with_no_run_is_offered_until_it_has_one(o
     assert desk.get(url("runs:list")).context["missed"] == []
 
 
+def test_billing_late_warns_when_little_or_no_time_is_left_to_pay(office, desk, run, now):
+    """Cycle 3's January bills are dated the 20th and due February 15."""
+    assert "Little time" not in desk.get(url("runs:bill", run.id)).text
+    now.shift(timedelta(days=28))
+    desk.force_login(office.staff("billing-clerk"))
+    assert "due date was Feb 15, 2026" in desk.get(url("runs:bill", run.id)).text
+
+
 def test_a_preview_bills_nobody_and_billing_gives_the_known_bills(office, desk, run):
     text = desk.get(url("runs:run", run.id)).text
     assert "Bill 6 accounts" in text
