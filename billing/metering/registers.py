@@ -47,8 +47,8 @@ def with_total(usage: dict[str, Decimal]) -> dict[str, Decimal]:
     """Fill in what follows from the rest: on-peak and off-peak add up to kWh, and peak at kW."""
     if "kwh" not in usage and "on_peak_kwh" in usage and "off_peak_kwh" in usage:
         usage["kwh"] = usage["on_peak_kwh"] + usage["off_peak_kwh"]
-    if "off_peak_kwh" not in usage and usage.get("kwh", -1) >= usage.get("on_peak_kwh", _NEVER):
-        usage["off_peak_kwh"] = usage["kwh"] - usage["on_peak_kwh"]
+    if "kwh" in usage and usage["kwh"] >= usage.get("on_peak_kwh", _NEVER):
+        usage.setdefault("off_peak_kwh", usage["kwh"] - usage["on_peak_kwh"])
     if "kw" not in usage and "on_peak_kw" in usage and "off_peak_kw" in usage:
         usage["kw"] = max(usage["on_peak_kw"], usage["off_peak_kw"])
     return usage

@@ -8,12 +8,12 @@ from django.forms import ValidationError
 
 from billing.dishonor.operations import return_payment
 from billing.metering.inventory.stock import find_meter
-from billing.metering.registers import check
+from billing.metering.registers import check, with_total
 from billing.models import Meter
 from billing.payments.operations import take_payment
 from core.errors import Refusal
 from core.web.forms import WholeNumberField
-from tests.support.collections import guard
+from tests.support.collections import guard, owe
 from tests.support.desk import url
 from tests.support.office import day
 
@@ -32,12 +32,21 @@ def test_a_meter_is_found_in_any_case_unless_only_the_case_tells_two_apart(db):
 
 def test_a_refused_reading_is_named_as_its_box_is():
     with pytest.raises(Refusal, match=r"^On-peak kWh is -5;"):
-        check({"on_peak_kwh": Decimal(-5)}, dials=5)
+        check(with_total({"on_peak_kwh": Decimal(-5)}), dials=5)
 
 
 def test_a_protection_with_a_mistyped_year_is_refused(office):
     with pytest.raises(Refusal, match="Check the year"):
         guard(office.customer(), "medical", "2026-01-20", start_date=day("2062-01-20"))
+
+
+def test_the_agreement_form_says_what_a_later_first_date_adds(office, desk):
+    account = office.customer()
+    owe(account, "60", due="2026-01-15")
+    owe(account, "40", due="2026-02-15")
+    page = desk.get(url("agreements:make", account.id)).text
+    assert "For $60.00." in page
+    assert "Feb 15, 2026 or later, what is due by then is added, up to $100.00 in all" in page
 
 
 def test_an_account_warns_of_a_returned_payment_until_it_is_made_good(office, desk):
