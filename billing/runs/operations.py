@@ -22,10 +22,11 @@ from billing.runs.outcomes import Outcome
 from billing.runs.planning import ServicePlan, plan_account
 from core.errors import Refusal
 from core.events.operations import operation
+from core.forking import on_processes
 from core.installation import current_rulebook
 from core.models import User
 from core.money import ZERO
-from core.overlapping import overlapped, without_garbage_collection
+from core.overlapping import without_garbage_collection
 from core.periods import spoken
 from core.rulebook.book import Rulebook
 
@@ -75,6 +76,18 @@ class Tally:
                 rate.kwh += plan.priced.measured.usage.get("kwh", 0)
                 rate.amount += plan.amount
 
+    def _absorb(self, other: "Tally") -> None:
+        self.bills += other.bills
+        self.total += other.total
+        self.not_due += other.not_due
+        self.exceptions += other.exceptions
+        self.for_review += other.for_review
+        for name, more in other.by_rate.items():
+            rate = self.by_rate.setdefault(name, RateTotal())
+            rate.services += more.services
+            rate.kwh += more.kwh
+            rate.amount += more.amount
+
 
 def bill_cycle(
     *,
@@ -84,8 +97,9 @@ def bill_cycle(
     by: User | None = None,
     chunk_size: int = CHUNK_SIZE,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    processes: int = 1,
 ) -> Tally:
-    """Bill a cycle in this process. A dry run decides everything and writes nothing."""
+    """Bill a cycle without Celery. A dry run decides everything and writes nothing."""
     tally = Tally()
     if dry_run:
         rulebook = current_rulebook()
@@ -97,10 +111,16 @@ def bill_cycle(
         return tally
     run_pass = start_pass(cycle=cycle, bill_date=bill_date, by=by, chunk_size=chunk_size)
     chunk_ids = list(run_pass.chunks.order_by("id").values_list("id", flat=True))
-    worked = overlapped(lambda chunk_id: work_chunk(chunk_id=chunk_id), chunk_ids)
-    for done, plans in enumerate(worked, start=1):
-        tally.add(plans)
+    for done, part in enumerate(on_processes(_bill_chunk, chunk_ids, processes=processes), start=1):
+        tally._absorb(part)
         progress(done, len(chunk_ids))
+    return tally
+
+
+@without_garbage_collection()
+def _bill_chunk(chunk_id: int) -> Tally:
+    tally = Tally()
+    tally.add(work_chunk(chunk_id=chunk_id))
     return tally
 
 

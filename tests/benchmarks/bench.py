@@ -134,7 +134,8 @@ class Bench:
 def peak_megabytes(process=None):
     """The most that a process has had resident; where the system does not say, what it has now."""
     if process is None:
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        whose = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+        peak = max(resource.getrusage(each).ru_maxrss for each in whose)
         return round(peak * (1 if sys.platform == "darwin" else 1024) / 10**6)
     with suppress(OSError), open(f"/proc/{process.pid}/status") as status:  # noqa: PTH123
         for line in status:

@@ -22,6 +22,7 @@ from billing.payments.operations import take_payment
 from billing.runs.operations import bill_cycle, start_pass, work_chunk
 from billing.runs.tasks import dispatch
 from core.db import fetch
+from core.forking import usual_processes
 from meterbook.celery import app
 from tests.benchmarks import counting, town
 from tests.benchmarks.bench import peak_megabytes
@@ -31,13 +32,15 @@ _ROWS = FILES / "rows"
 _SECONDS_BETWEEN_PAYMENTS = 0.05
 
 
-def time_run(month):
+def time_run(month, processes=None):
     """As `meterbook bill` does it."""
     assert fetch("SHOW fsync") == fetch("SHOW synchronous_commit") == [("on",)]
     day = town.bill_date(month)
     with town.on(day):
         started = perf_counter()
-        tally = bill_cycle(cycle=town.CYCLE, bill_date=day)
+        tally = bill_cycle(
+            cycle=town.CYCLE, bill_date=day, processes=processes or usual_processes()
+        )
         seconds = perf_counter() - started
     assert tally.bills, "The run billed nothing."
     return {"seconds": seconds, "bills": tally.bills, "total": tally.total}

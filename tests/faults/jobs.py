@@ -68,7 +68,7 @@ BILL_RUN = Job(
     "bill-run",
     prepare=None,
     send="send_bill_run",
-    command=("bill", "--cycle", "3", "--date", "2026-01-20"),
+    command=("bill", "--cycle", "3", "--date", "2026-01-20", "--processes", "2"),
     table="billing_bill",
     condition="(SELECT count(*) FROM billing_bill) > 2",
     half_done="SELECT count(*) BETWEEN 2 AND 5 FROM billing_bill",

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import sys
 
 import pytest
 
@@ -104,6 +105,24 @@ def test_a_command_run_again_after_a_kill_finishes_its_job_once(site, victim, jo
     # The command starts the database again by itself.
     site.start("command", *job.command).finish()
     assert site.step("books") == job.books
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere `bill` uses one process.")
+@pytest.mark.parametrize("victim", ["parent", "copy"])
+def test_no_process_of_a_bill_command_outlives_another(site, victim):
+    with site.gate(BILL_RUN) as reached:
+        command = site.start("command", *BILL_RUN.command)
+        reached()
+        copies = command.process.children()
+        assert len(copies) == 2
+        (command.process if victim == "parent" else copies[0]).kill()
+        site.wait_until(lambda: not any(map(processes.is_alive, copies)))
+        if victim == "copy":
+            command.finish(status=1)
+            assert "run the command again for the rest" in command.said()
+        site.drop_held_connections()
+    site.start("command", *BILL_RUN.command).finish()
+    assert site.step("books") == BILL_RUN.books
 
 
 @pytest.mark.parametrize("job", chosen([BILL_RUN, IMPORT]), ids=lambda job: job.name)
