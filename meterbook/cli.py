@@ -1,7 +1,6 @@
 """The `meterbook` command: Django's management commands behind a friendlier front door."""
 
 import difflib
-import gc
 import io
 import json
 import os
@@ -15,7 +14,7 @@ from django.db import OperationalError
 
 from core.errors import Refusal
 from meterbook import __version__
-from meterbook.runtime import embedded
+from meterbook.runtime import embedded, garbage
 from meterbook.runtime.home import Home
 from meterbook.runtime.postgres import Postgres
 
@@ -24,8 +23,7 @@ _DJANGO_COMMANDS_WITHOUT_DATABASE = {"check", "diffsettings", "findstatic", "mak
 
 
 def main() -> None:
-    # Imports and migrations make many lasting objects, which the default pace keeps rescanning.
-    gc.set_threshold(50_000)
+    garbage.collect_seldom()
     _make_output_safe()
     try:
         try:

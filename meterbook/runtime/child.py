@@ -6,6 +6,8 @@ import sys
 import threading
 import warnings
 
+from meterbook.runtime import garbage
+
 
 def _stop_with_supervisor() -> None:
     """Standard input is a pipe from the supervisor, which closes even if that is killed."""
@@ -14,6 +16,7 @@ def _stop_with_supervisor() -> None:
 
 
 def _main(part: str, options: list[str]) -> None:
+    garbage.collect_seldom()
     threading.Thread(target=_stop_with_supervisor, daemon=True).start()
     if part == "web":
         from gunicorn.app.wsgiapp import run

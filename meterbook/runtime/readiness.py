@@ -1,7 +1,13 @@
 """Check, before a command works, that there is an installation it can work on."""
 
+from importlib.util import find_spec
+from pkgutil import iter_modules
+
+from django.apps import apps
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
 from core import installation
 from core.errors import Refusal
@@ -49,6 +55,8 @@ def has_tables() -> bool:
 
 
 def pending_migrations() -> list[str]:
+    if set(MigrationRecorder(connection).applied_migrations()) == _migration_files():
+        return []
     executor = MigrationExecutor(connection)
     loader = executor.loader
     known = {*loader.disk_migrations}
@@ -60,6 +68,17 @@ def pending_migrations() -> list[str]:
                 "Install that version or a later one."
             )
     return [str(migration) for migration, _ in executor.migration_plan(loader.graph.leaf_nodes())]
+
+
+def _migration_files() -> set[tuple[str, str]]:
+    """By their names alone, since every command asks and loading them is slow."""
+    found = set()
+    for app in apps.get_app_configs():
+        package = MigrationLoader.migrations_module(app.label)[0]
+        if package and (spec := find_spec(package)):
+            modules = iter_modules(spec.submodule_search_locations or [])
+            found |= {(app.label, module.name) for module in modules}
+    return found
 
 
 def require_broker() -> None:

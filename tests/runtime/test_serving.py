@@ -44,12 +44,14 @@ def test_serve_runs_three_parts_on_loopback_and_stop_leaves_no_process(installed
 
 
 @pytest.mark.parametrize(
-    ("how", "status"), [(signal.SIGINT, 0), (signal.SIGKILL, -signal.SIGKILL)], ids=["INT", "KILL"]
+    ("how", "status", "options", "count"),
+    [(signal.SIGINT, 0, ["--only", "web"], 2), (signal.SIGKILL, -signal.SIGKILL, [], 4)],
+    ids=["INT", "KILL"],
 )
-def test_no_part_outlives_serve(installed, processes_in, how, status):
+def test_no_part_outlives_serve(installed, processes_in, how, status, options, count):
     run = installed.home / "run"
-    with installed.serving() as server:
-        assert len(processes_in(run)) >= 4
+    with installed.serving(*options) as server:
+        assert len(processes_in(run)) >= count
         server.process.send_signal(how)
         assert server.process.wait() == status
     assert eventually(lambda: processes_in(run) == [])
