@@ -1,4 +1,4 @@
-"""Keep a small demo of this version, so that every later one must open it.
+"""Keep a small demo of this release, so that every later one must open it.
 
 At a release, run `python -m tests.releases.snapshot` and commit the two files that it writes.
 """
@@ -80,8 +80,10 @@ def main():
         meterbook.run("demo", "--accounts", 40, "--no-serve")
         contents = shell(meterbook, f"{CONTENTS}\nprint(json.dumps(contents()))")
         dump = postgres_program(meterbook, "pg_dump", "--no-owner")
-    (FOLDER / f"{__version__}.sql.xz").write_bytes(lzma.compress(dump))
-    (FOLDER / f"{__version__}.json").write_text(json.dumps(contents, indent=0) + "\n")
+    commit = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=CHECKOUT, text=True)[:7]
+    name = f"{__version__}-{commit}"
+    (FOLDER / f"{name}.sql.xz").write_bytes(lzma.compress(dump))
+    (FOLDER / f"{name}.json").write_text(json.dumps(contents, indent=0) + "\n")
 
 
 if __name__ == "__main__":
