@@ -9,6 +9,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -88,8 +89,8 @@ def install_python_packages(kind: str) -> None:
     ):
         sys.exit("The Python packages could not be installed; pip's messages are above.")
     # pip would compile on one core. A file that does not compile is another Python's.
-    libraries = VENV / "lib"
-    succeeds(PYTHON, "-m", "compileall", "-q", "-j", "0", libraries, *APPS, quietly=True)
+    options = ("-q", "-j", "0", "-x", "site-packages/.*/tests/")
+    succeeds(PYTHON, "-m", "compileall", *options, VENV / "lib", *APPS, quietly=True)
     for covered in {kind, "run"}:  # The development lock holds the other one.
         (VENV / f"installed-{covered}").write_text(fingerprint(covered))
 
@@ -101,44 +102,54 @@ def can_make_pdfs() -> bool:
     return stamp.exists()
 
 
-def missing_needs(kind: str) -> list[str]:
-    found = {"pdf": can_make_pdfs()}
-    if kind == "dev":
-        found["browser"] = "METERBOOK_CHROMIUM" in os.environ or any(map(shutil.which, BROWSERS))
-        found |= {tool: bool(shutil.which(tool)) for tool in ("pdftoppm", "zbarimg")}
+def missing_test_tools() -> list[str]:
+    found = {tool: bool(shutil.which(tool)) for tool in ("pdftoppm", "zbarimg")}
+    found["browser"] = "METERBOOK_CHROMIUM" in os.environ or any(map(shutil.which, BROWSERS))
     return [need for need, is_found in found.items() if not is_found]
 
 
-def install_system_packages(kind: str) -> None:
-    if not (missing := missing_needs(kind)):
-        return
+def install_system_packages(needs: list[str]) -> str:
+    """Installs them if this user may. Returns what to advise if they are still missing."""
     installer = next((name for name in PACKAGES if shutil.which(name.split()[0])), None)
     if installer is None:
-        advice = "Install Pango for bills; the tests also use Chromium, Poppler and ZBar."
-    else:
-        command = f"{installer} {' '.join(PACKAGES[installer][need] for need in missing)}"
-        needs_sudo = os.geteuid() != 0 and not installer.startswith("brew")
-        advice = f"Run this, then try again:\n  {'sudo ' * needs_sudo}{command}"
-        if not needs_sudo:
-            say(f"Installing system packages: {command}")
-            if installer.startswith("apt-get"):
-                succeeds("apt-get", "update", "-qq")
-                # Smaller and quicker, where the system has it.
-                if succeeds("apt-cache", "show", "chromium-headless-shell", quietly=True):
-                    command = command.replace(" chromium", " chromium-headless-shell")
-            succeeds(*command.split())
-            missing = missing_needs(kind)
-    if "pdf" in missing:
-        sys.exit(f"The libraries that draw bills are missing. {advice}")
-    if missing:
-        say(f"Some tests need what is missing here ({', '.join(missing)}). {advice}")
+        return "Install Pango for bills; the tests also use Chromium, Poppler and ZBar."
+    command = f"{installer} {' '.join(PACKAGES[installer][need] for need in needs)}"
+    needs_sudo = os.geteuid() != 0 and not installer.startswith("brew")
+    advice = f"Run this, then try again:\n  {'sudo ' * needs_sudo}{command}"
+    if not needs_sudo:
+        say(f"Installing system packages: {command}")
+        if installer.startswith("apt-get"):
+            succeeds("apt-get", "update", "-qq")
+            # Smaller and quicker, where the system has it.
+            if succeeds("apt-cache", "show", "chromium-headless-shell", quietly=True):
+                command = command.replace(" chromium", " chromium-headless-shell")
+        succeeds(*command.split())
+    return advice
+
+
+def install_test_tools() -> None:
+    if missing := missing_test_tools():
+        advice = install_system_packages(missing)
+        if missing := missing_test_tools():
+            say(f"Some tests need what is missing here ({', '.join(missing)}). {advice}")
+
+
+def install_pdf_libraries() -> None:
+    if not can_make_pdfs():
+        advice = install_system_packages(["pdf"])
+        if not can_make_pdfs():
+            sys.exit(f"The libraries that draw bills are missing. {advice}")
 
 
 def main(kind: str) -> None:
     with Path(__file__).open() as this_script:
         fcntl.flock(this_script, fcntl.LOCK_EX)  # Two scripts may be started together.
-        install_python_packages(kind)
-        install_system_packages(kind)
+        with ThreadPoolExecutor() as meanwhile:
+            tools = meanwhile.submit(install_test_tools) if kind == "dev" else None
+            install_python_packages(kind)
+        if tools:
+            tools.result()
+        install_pdf_libraries()
 
 
 if __name__ == "__main__":
