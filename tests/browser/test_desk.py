@@ -2,37 +2,16 @@ import io
 
 import pytest
 import time_machine
-from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from billing.runs.operations import start_pass
 from billing.runs.tasks import dispatch
+from tests.support.axe import each_shown, problems_on
 from tests.support.desk import EVENING, account_id, every_page, url
 from tests.support.office import CASES, PASSWORD, day
 
-WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
 SIZES = {"desktop": {"width": 1360, "height": 860}, "phone": {"width": 360, "height": 740}}
-
-# Shows a page without navigating, so that axe and the styles load once. It declines a page
-# that brings other styles or scripts.
-SWAP_IN = """async (address) => {
-    const html = await (await fetch(address)).text();
-    const next = new DOMParser().parseFromString(html, "text/html");
-    const files = (it) => [...it.querySelectorAll("link, script")].map((e) => e.outerHTML).join();
-    if (files(next) !== files(document)) return false;
-    document.title = next.title;
-    document.body.replaceWith(next.body);
-    scrollTo(0, 0);
-    return true;
-}"""
-FIND_PROBLEMS = """async ([runOnly, exclude]) => {
-    const options = {runOnly, resultTypes: ["violations"], selectors: false, preload: false};
-    const {violations} = await axe.run({exclude}, options);
-    const found = violations.map(({id, nodes}) => `${id}: ${nodes[0].html.slice(0, 150)}`);
-    if (document.documentElement.scrollWidth > innerWidth) found.push("It scrolls sideways.");
-    return found;
-}"""
 
 expect.set_options(timeout=30_000)
 
@@ -150,9 +129,7 @@ def test_every_page_passes_axe_and_fits_a_phone(site, office, page):
     page.goto(f"{site}/desk/")
     check("sign-in")
     sign_in(page, site)
-    for name, address in pages.items():
-        if not page.evaluate(SWAP_IN, address):
-            page.goto(site + address)
+    for name in each_shown(page, site, pages):
         # The frame is the same on every page, and is checked with those below.
         check(name, ["#sidebar", ".topbar"])
     page.goto(site + pages["payment"])
@@ -165,9 +142,5 @@ def test_every_page_passes_axe_and_fits_a_phone(site, office, page):
         check(f"{name} on a desktop")
         assert page.locator("#sidebar").evaluate("it => it.scrollHeight <= it.clientHeight")
     assert problems == {}
-
-
-def problems_on(page, leaving_out=()):
-    if not page.evaluate("'axe' in window"):
-        page.evaluate(AXE_SCRIPT)
-    return page.evaluate(FIND_PROBLEMS, [WCAG, list(leaving_out)])
+    page.locator("main h2").first.evaluate("it => it.style.color = '#ccc'")
+    assert [found.partition(":")[0] for found in problems_on(page)] == ["color-contrast"]

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from accounts.models import Account
 from engineering.orders.operations import record_design
-from tests.browser.test_moving import Keys, at
+from tests.browser.test_moving import Mouse, at
 from tests.support.lines import applied, refunds
 from tests.support.office import Office, day
 from tests.support.work_orders import bring, skip_building
@@ -78,7 +78,7 @@ def test_an_order_goes_from_application_to_first_bill_and_a_neighbors_refund(liv
     office.staff("manager", username="robin")
 
     with at("2026-05-16"):
-        Keys(page).sign_in(site)
+        Mouse(page).sign_in(site)
         desk.apply(site, "Ada Lee", "3000 Ridge Rd")
         desk.step("Record the design", "Save the design", feet="3000")
         desk.step("Make the estimate", "Issue the estimate", label0="Primary line", price0="9000")
@@ -89,7 +89,7 @@ def test_an_order_goes_from_application_to_first_bill_and_a_neighbors_refund(liv
 
     office.bill("2026-06-20")
     with at("2026-06-22"):
-        Keys(page).sign_in(site)
+        Mouse(page).sign_in(site)
         page.goto(f"{site}/desk/accounts/{Account.objects.get().id}/bills/")
         # The basic charge alone: no meter is set yet, and the line is no part of the bill.
         expect(desk.main).to_contain_text("$23.50")

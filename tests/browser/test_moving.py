@@ -1,4 +1,4 @@
-"""One customer's life, with no mouse. Each month is thirty days of the same use."""
+"""One customer's life, by keys and by mouse. Each month is thirty days of the same use."""
 
 import io
 from datetime import UTC, datetime
@@ -41,20 +41,26 @@ class Keys:
             self.page.keyboard.press(key)
         pytest.fail(f"The Tab key never reaches {target}.")
 
-    def type(self, label, text):
-        self.tab_to(
-            self.page.locator("main").get_by_label(label, exact=label.endswith(("Wh", "W")))
-        )
+    def fill(self, box, text):
+        self.tab_to(box)
         self.page.keyboard.insert_text(text)
+
+    def activate(self, control):
+        # Tabbing comes first, since the skip link's jump would count as the navigation.
+        self.tab_to(control)
+        with self.page.expect_navigation():
+            self.page.keyboard.press("Enter")
+
+    def type(self, label, text):
+        main = self.page.locator("main")
+        self.fill(main.get_by_label(label, exact=label.endswith(("Wh", "W"))), text)
 
     def tick(self, label):
         self.tab_to(self.page.get_by_label(label))
         self.page.keyboard.press("Space")
 
     def go(self, name, role="button"):
-        self.tab_to(self.page.locator("main").get_by_role(role, name=name, exact=True))
-        with self.page.expect_navigation():
-            self.page.keyboard.press("Enter")
+        self.activate(self.page.locator("main").get_by_role(role, name=name, exact=True))
 
     def sign_in(self, site):
         self.page.context.clear_cookies()
@@ -88,6 +94,20 @@ class Keys:
         self.go("Ada Lee", "link")
 
 
+class Mouse(Keys):
+    """The same steps, without the many key presses that lead to each control."""
+
+    def fill(self, box, text):
+        box.first.fill(text)
+
+    def activate(self, control):
+        with self.page.expect_navigation():
+            control.first.click()
+
+    def tick(self, label):
+        self.page.get_by_label(label).first.check()
+
+
 def at(date):
     return time_machine.travel(datetime.fromisoformat(f"{date}T17:00").replace(tzinfo=UTC))
 
@@ -96,7 +116,8 @@ def at(date):
 def test_a_customer_goes_from_application_through_a_move_to_a_refund(live_server, page, rulebook):
     month, refund = LIVES[rulebook]
     is_cooperative = rulebook == "maquoketa-valley"
-    office, keys, site = Cooperative() if is_cooperative else Office(), Keys(page), live_server.url
+    office, keys = (Cooperative(), Mouse(page)) if is_cooperative else (Office(), Keys(page))
+    site = live_server.url
     office.staff("representative", username="robin")
     for number, start in (("1", "2026-05-02"), ("2", "2026-06-01")):
         office.customer(number, start_date=start, service_address=f"{number} Elm{number} St")

@@ -1,11 +1,11 @@
 import pytest
 import time_machine
-from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 from billing.models import Payment
-from tests.browser.test_desk import FIND_PROBLEMS, SIZES, SWAP_IN, WCAG
+from tests.browser.test_desk import SIZES
 from tests.support import bank, intervals
+from tests.support.axe import each_shown, problems_on
 from tests.support.budget import household
 from tests.support.office import PASSWORD, Office
 from tests.support.portal import address, billed_twice, furnish, routes, signed_in, url
@@ -86,18 +86,11 @@ def test_a_customer_registers_understands_a_bill_and_pays_with_no_javascript(
     identifiers, usage = furnish(office, account), url("usage", account)
     pages = [address(name, its, identifiers) for name, its, _ in routes() if name not in NOT_PAGES]
     pages += [f"{usage}?by=day", f"{usage}?by=interval", url("home", 0)]
-    page.goto(live_server.url + url("more", account))
-    page.evaluate(AXE_SCRIPT)
     problems, sizes = [], list(SIZES)
-    for path in pages:
-        if not page.evaluate(SWAP_IN, path):
-            page.goto(live_server.url + path)
-            page.evaluate(AXE_SCRIPT)
+    for path in each_shown(page, live_server.url, {path: path for path in pages}):
         # Each page starts at the width that the last one ended with.
-        problems += [(path, sizes[0], each) for each in page.evaluate(FIND_PROBLEMS, [WCAG, []])]
+        problems += [(path, sizes[0], each) for each in problems_on(page)]
         sizes.reverse()
         page.set_viewport_size(SIZES[sizes[0]])
-        problems += [
-            (path, sizes[0], each) for each in page.evaluate(FIND_PROBLEMS, [BY_WIDTH, []])
-        ]
+        problems += [(path, sizes[0], each) for each in problems_on(page, rules=BY_WIDTH)]
     assert problems == []
