@@ -10,6 +10,7 @@ from accounts.complaints.operations import MAX_TEXT
 from accounts.journal.forms import AttachmentField
 from core.money import ZERO, dollars
 from core.web.forms import DayField, MoneyField
+from core.years import NEAR
 
 
 def _words(label: str, help_text: str = "") -> forms.CharField:
@@ -34,7 +35,7 @@ class ComplaintForm(forms.Form):
         label="How it came", choices=Complaint.Channel, widget=forms.Select({"class": "half"})
     )
     text = _words("What the customer says, and what they want")
-    received_date = DayField(label="Received on")
+    received_date = DayField(label="Received on", within=NEAR)
     disputed_amount = _ZeroUnlessGiven(label="Amount in dispute", required=False)
     file = AttachmentField(label="Their letter or evidence", required=False)
 
@@ -93,7 +94,7 @@ class DecisionForm(StepForm):
 
 class AppealForm(StepForm):
     text = _words("Why the customer disagrees")
-    received_date = DayField(label="Received on")
+    received_date = DayField(label="Received on", within=NEAR)
     file = AttachmentField(label="Their letter or evidence", required=False)
 
     def fit(self, complaint: Complaint) -> None:

@@ -9,6 +9,7 @@ from accounts.fees.inputs import MAX_REASON
 from accounts.fees.operations import MAX_COUNT
 from accounts.fees.rules import Fee, Item
 from core.web.forms import DayField, MoneyField, NumberField, text_box
+from core.years import NEAR
 
 _ITEM_ROWS = 6
 
@@ -71,7 +72,7 @@ class FeeForm(_ItemsForm):
     def __init__(self, data: Any, *, fee: Fee, today: date) -> None:
         super().__init__(data)
         if fee.after_hours:
-            self.fields["day"] = DayField(label="Day of the work", initial=today)
+            self.fields["day"] = DayField(label="Day of the work", initial=today, within=NEAR)
             self.fields["day"].widget.attrs["class"] = "third"
             for name, label in (("at", "Started"), ("until", "Finished")):
                 box = forms.TimeInput({"type": "time", "class": "third"})
@@ -124,5 +125,5 @@ class AdjustmentForm(KeyedForm):
 class TransferForm(KeyedForm):
     to = AccountField(label="To account", widget=text_box("half", autofocus=True))
     amount = MoneyField(required=False, help_text="Leave it blank to move the whole balance.")
-    due_date = DayField(label="Give time to pay until", required=False)
+    due_date = DayField(label="Give time to pay until", required=False, within=NEAR)
     reason = reason_field()

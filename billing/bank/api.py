@@ -49,7 +49,7 @@ class SuspenseRefund(Input):
 
 
 class SuspenseRefundCashed(Input):
-    cashed_date = serializers.DateField()
+    cashed_date = fields.Day()
 
 
 class FiledPayments(Resource):

@@ -11,6 +11,7 @@ from billing.counter.rules import Tender
 from billing.payments.models import Payment
 from core.money import ZERO, dollars
 from core.web.forms import DayField, MoneyField, WholeNumberField, text_box
+from core.years import NEAR
 
 _OTHER_TENDERS = (1, 2)
 
@@ -148,7 +149,7 @@ class MailItemForm(_Once):
     reference = forms.CharField(
         label="Check number", max_length=60, required=False, widget=text_box("half")
     )
-    postmark_date = DayField(label="Postmark", required=False)
+    postmark_date = DayField(label="Postmark", required=False, within=NEAR)
     method = forms.ChoiceField(
         label="Paid by",
         choices=_methods(rules.IN_HAND),

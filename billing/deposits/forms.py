@@ -2,6 +2,7 @@ from django import forms
 
 from accounts.fees.forms import AccountField, KeyedForm, reason_field
 from core.web.forms import DayField, MoneyField, NumberField, text_box
+from core.years import LASTING
 
 
 class RequireForm(KeyedForm):
@@ -45,5 +46,5 @@ class MoveForm(KeyedForm):
 
 class InterestForm(forms.Form):
     percent = NumberField(label="Percent a year")
-    effective = DayField(label="From")
+    effective = DayField(label="From", within=LASTING)
     source = reason_field("Set by", help_text="Such as the board's resolution and its date.")

@@ -14,11 +14,12 @@ from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.forms import DayField, ReasonForm, refusals_on, text_box
 from core.web.pages import Link, form_page, posted
+from core.years import NEAR
 
 
 class _BillForm(forms.Form):
     through_date = DayField(label="Bill the days up to")
-    due_date = DayField(label="Due on", help_text="As the contract says.")
+    due_date = DayField(label="Due on", help_text="As the contract says.", within=NEAR)
     contract = forms.CharField(
         label="The contract's term",
         max_length=200,

@@ -17,6 +17,7 @@ from billing.runs.cycles import CYCLES
 from core.installation import current_rulebook
 from core.periods import spoken
 from core.web.forms import DayField, MoneyField, NumberField, WholeNumberField, text_box
+from core.years import NEAR
 
 ADDRESS = ("mailing_address", "city", "state", "zip")
 NEW_PLACE = ("address", "city", "state", "zip", "map_reference")
@@ -79,7 +80,7 @@ class IdentityForm(VersionedForm):
 
 
 class _WhenForm(VersionedForm):
-    wanted_date = DayField(label="Service is wanted from")
+    wanted_date = DayField(label="Service is wanted from", within=NEAR)
     occupancy = forms.ChoiceField(
         label="The applicant",
         choices=[("owner", "Owns the place"), ("renter", "Rents it")],
@@ -217,7 +218,7 @@ class SecurityForm(VersionedForm):
 
 
 class SigningForm(VersionedForm):
-    signed_date = DayField(label="Everyone named signed it on")
+    signed_date = DayField(label="Everyone named signed it on", within=NEAR)
 
 
 class ConnectForm(VersionedForm):

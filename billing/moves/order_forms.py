@@ -16,6 +16,7 @@ from billing.metering.forms import register_field
 from billing.metering.models import MeterInstallation
 from billing.metering.registers import CUMULATIVE, REGISTERS
 from core.web.forms import DayField, MoneyField, NumberField, text_box
+from core.years import NEAR
 
 
 class VersionedForm(forms.Form):
@@ -49,7 +50,7 @@ def registers_of(data: dict[str, Any], prefix: str) -> dict[str, Decimal]:
 class RaiseForm(KeyedForm):
     kind = forms.ChoiceField(label="Work", widget=forms.RadioSelect)
     service = forms.ModelChoiceField(Service.objects.none(), empty_label=None)
-    wanted_date = DayField(label="Not before", required=False)
+    wanted_date = DayField(label="Not before", required=False, within=NEAR)
     same_day = forms.BooleanField(label="It must be done today", required=False)
     instructions = forms.CharField(max_length=MAX_TEXT, required=False, widget=text_box())
 
@@ -101,7 +102,7 @@ class ReportForm(forms.Form):
                 label="Actual cost", required=False, help_text="Labor, materials and travel."
             )
         fields["note"] = forms.CharField(max_length=MAX_TEXT, required=False, widget=text_box())
-        fields["done_date"] = DayField(label="Day done")
+        fields["done_date"] = DayField(label="Day done", within=NEAR)
         clock = forms.TimeInput({"type": "time", "class": "half"}, format="%H:%M")
         fields["time"] = forms.TimeField(widget=clock)
 

@@ -15,15 +15,19 @@ from billing.moves.order_forms import VersionedForm, add_registers, for_labels, 
 from core.installation import current_rulebook
 from core.money import dollars
 from core.web.forms import DayField, MoneyField
+from core.years import NEAR
 
 
 class StopForm(forms.Form):
     services = forms.ModelMultipleChoiceField(
         Service.objects.none(), widget=forms.CheckboxSelectMultiple
     )
-    wanted_date = DayField(label="Stop on")
+    wanted_date = DayField(label="Stop on", within=NEAR)
     resume_date = DayField(
-        label="Reconnect on", required=False, help_text="Only for a temporary disconnect."
+        label="Reconnect on",
+        required=False,
+        help_text="Only for a temporary disconnect.",
+        within=NEAR,
     )
     asker = forms.ChoiceField(label="Who is asking", initial=Stop.Asker.SIGNER)
     asker_name = text(200, "half", label="Their name")
@@ -80,7 +84,7 @@ class StopForm(forms.Form):
 
 
 class ReconnectForm(forms.Form):
-    wanted_date = DayField(label="Reconnect on")
+    wanted_date = DayField(label="Reconnect on", within=NEAR)
 
 
 class ForfeitForm(KeyedForm):
@@ -129,7 +133,7 @@ class MembershipForm(forms.Form):
         initial="approved",
         widget=forms.RadioSelect,
     )
-    decided_date = DayField(label="Decided on")
+    decided_date = DayField(label="Decided on", within=NEAR)
     note = text(300, "half", label="Minutes or resolution", required=True)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

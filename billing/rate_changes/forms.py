@@ -15,6 +15,7 @@ from core.errors import Refusal
 from core.installation import current_rulebook
 from core.rulebook.safe_yaml import dotted
 from core.web.forms import DayField, NumberField, text_box
+from core.years import LASTING
 
 _PLACED = re.compile(rf"{DOCUMENT_NAME}, line \d+(?:, (\S+))?: (.*)")
 
@@ -48,7 +49,7 @@ class DraftForm(forms.Form):
 class PriceForm(DraftForm):
     """One box for each figure of a rate. Everything else is carried over as it is."""
 
-    effective = DayField(label="Starts on")
+    effective = DayField(label="Starts on", within=LASTING)
     name = forms.CharField(max_length=80, widget=text_box("half"))
     source = forms.CharField(
         label="Clause",
@@ -133,7 +134,7 @@ class TextForm(DraftForm):
 
 class OpenEiForm(forms.Form):
     file = forms.FileField(label="The record", help_text="One rate, saved from OpenEI as JSON.")
-    effective = DayField(label="Starts on")
+    effective = DayField(label="Starts on", within=LASTING)
     key = forms.CharField(
         label="Code",
         max_length=40,

@@ -19,6 +19,7 @@ from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.forms import DayField, ReasonForm, text_box
 from core.web.pages import Link, form_page, paged, posted
+from core.years import LASTING
 
 _MOST_OUTSIDE = 200
 _REVIEWS = Reclassification.objects.select_related(
@@ -37,7 +38,7 @@ class _RequestForm(forms.Form):
 
 
 class _DecisionForm(forms.Form):
-    start_date = DayField(label="For billing periods that begin from")
+    start_date = DayField(label="For billing periods that begin from", within=LASTING)
     confirmed = forms.BooleanField(required=False)
     reason = forms.CharField(label="Note", max_length=250, required=False, widget=text_box())
 

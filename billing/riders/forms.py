@@ -10,6 +10,7 @@ from django.http import QueryDict
 from billing.rating.schema import TaxKind
 from billing.riders.worksheets import Question
 from core.web.forms import DayField, NumberField, text_box
+from core.years import LASTING
 
 _FIGURE, _PERCENT = "figure-", "percent-"
 
@@ -68,7 +69,7 @@ class RiderForm(EntryForm):
 
 
 class PurchasePriceForm(EntryForm):
-    effective_date = DayField(label="From")
+    effective_date = DayField(label="From", within=LASTING)
     price = NumberField(help_text="In dollars a kWh, such as 0.031.")
 
     def __init__(self, data: QueryDict | None, *, start_date: date) -> None:
@@ -78,7 +79,9 @@ class PurchasePriceForm(EntryForm):
 
 class TaxesForm(EntryForm):
     name = forms.CharField(max_length=80, widget=text_box(autofocus=True))
-    effective_date = DayField(label="From", help_text="A period across it is weighted by days.")
+    effective_date = DayField(
+        label="From", help_text="A period across it is weighted by days.", within=LASTING
+    )
 
     def __init__(
         self,

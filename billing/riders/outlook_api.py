@@ -15,6 +15,7 @@ from core.api.views import Endpoint
 from core.installation import current_rulebook
 from core.models import RuleVersion
 from core.permissions import Permission
+from core.years import LASTING
 
 
 class _Entries(Endpoint):
@@ -34,7 +35,7 @@ class DegreeDaysSerializer(Output):
 
 
 class NewDegreeDays(Input):
-    month = Day(help_text="Any day of the calendar month.")
+    month = Day(help_text="Any day of the calendar month.", within=LASTING)
     heating = Quantity()
     cooling = Quantity()
     normal_heating = Quantity()
@@ -67,7 +68,7 @@ class RiderForecastSerializer(Output):
 
 class NewRiderForecast(Input):
     code = serializers.CharField(max_length=40)
-    effective_date = Day()
+    effective_date = Day(within=LASTING)
     values = serializers.DictField(child=Price(), help_text="In dollars.")
     source = serializers.CharField(max_length=250)  # type: ignore[assignment]
 

@@ -19,6 +19,7 @@ from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.forms import DayField, NumberField, text_box
 from core.web.pages import form_page, paged, posted
+from core.years import LASTING
 
 _MONTHS_OFFERED = 36
 _FIGURES = {
@@ -90,7 +91,9 @@ def enter_forecast(request: StaffRequest, code: str) -> HttpResponse:
     today, form = clock.today(), forms.Form(posted(request))
     if (rider := rules.riders_in(current_rulebook(), today).get(code)) is None:
         raise Http404
-    form.fields["effective_date"] = DayField(label="For the year from", initial=today)
+    form.fields["effective_date"] = DayField(
+        label="For the year from", initial=today, within=LASTING
+    )
     for name, label in rider.labels.items():
         about = f"In dollars a {unit_of(name)}. A credit to customers is negative."
         form.fields[f"value-{name}"] = NumberField(label=label, help_text=about)

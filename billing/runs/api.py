@@ -22,6 +22,7 @@ from core.installation import current_rulebook
 from core.permissions import Permission
 from core.rulebook.book import NoRule
 from core.tasks import QueueDown
+from core.years import NEAR
 
 
 class CycleSerializer(Output):
@@ -124,7 +125,7 @@ class RunPassSerializer(RunPassSummarySerializer):
 
 class NewRunPass(Input):
     cycle = serializers.CharField(max_length=40)
-    bill_date = Day()
+    bill_date = Day(within=NEAR)
     is_preview = serializers.BooleanField(help_text="False issues bills. It has no default.")
 
 

@@ -8,11 +8,14 @@ from billing.metering.models import Read
 from billing.runs.listings import ComingCycle
 from core.periods import spoken
 from core.web.forms import DayField, text_box
+from core.years import NEAR
 
 
 class PreviewForm(forms.Form):
     cycle = forms.ChoiceField(widget=forms.Select({"class": "half"}))
-    bill_date = DayField(required=False, help_text="Blank means the cycle's next bill date.")
+    bill_date = DayField(
+        required=False, help_text="Blank means the cycle's next bill date.", within=NEAR
+    )
 
     def __init__(self, *args: Any, cycles: Sequence[ComingCycle], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -33,7 +36,7 @@ class PreviewForm(forms.Form):
 
 
 class BillForm(forms.Form):
-    bill_date = DayField(help_text="It prints on the bills, and sets their due date.")
+    bill_date = DayField(help_text="It prints on the bills, and sets their due date.", within=NEAR)
 
 
 class AcceptForm(forms.Form):

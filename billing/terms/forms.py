@@ -14,6 +14,7 @@ from billing.terms.light_rules import LightTerm
 from billing.terms.rules import MAX_COUNT, price_names
 from core.money import grouped
 from core.web.forms import DayField, NumberField, text_box
+from core.years import LASTING
 
 _FIXTURE, _PRICE = "fixture-", "price-"
 _ALWAYS = ("version", "start_date", "reason", "removal_asked")
@@ -44,7 +45,9 @@ def _count(label: str, initial: int, help_text: str = "") -> forms.IntegerField:
 class TermsForm(forms.Form):
     version = forms.CharField(widget=forms.HiddenInput)
     start_date = DayField(
-        label="From", help_text="A billing period uses the terms that hold on its first day."
+        label="From",
+        help_text="A billing period uses the terms that hold on its first day.",
+        within=LASTING,
     )
 
     def __init__(

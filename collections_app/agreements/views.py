@@ -23,6 +23,7 @@ from core.sharing import shares_answers
 from core.staff.access import StaffRequest, requires
 from core.web.forms import DayField, MoneyField, ReasonForm, text_box
 from core.web.pages import Link, form_page, paged, posted
+from core.years import NEAR
 
 _ROWS = range(1, 5)
 
@@ -48,7 +49,9 @@ class _DenialForm(KeyedForm):
 
 class _ReviewForm(forms.Form):
     evidence = reason_field("Case number")
-    asked_date = DayField(label="Asked for on", required=False, help_text="Today, unless given.")
+    asked_date = DayField(
+        label="Asked for on", required=False, help_text="Today, unless given.", within=NEAR
+    )
 
 
 @requires(Permission.VIEW_MONEY_LISTS)

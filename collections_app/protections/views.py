@@ -20,6 +20,7 @@ from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.forms import DayField, MoneyField
 from core.web.pages import form_page, paged, posted
+from core.years import NEAR
 
 _BILLS_OFFERED = 12
 
@@ -27,7 +28,9 @@ _BILLS_OFFERED = 12
 class _ProtectionForm(KeyedForm):
     evidence = reason_field("Evidence", help_text="What you were told or shown, and by whom.")
     file = AttachmentField(label="Copy of the evidence", required=False)
-    start_date = DayField(label="First day", required=False, help_text="Today, unless given.")
+    start_date = DayField(
+        label="First day", required=False, help_text="Today, unless given.", within=NEAR
+    )
     last_date = DayField(
         label="Last day",
         required=False,

@@ -9,10 +9,12 @@ from typing import Any
 
 from django import forms
 
+from core import clock
 from core.errors import Refusal
 from core.money import plain, to_cents
 from core.tables import numbers
 from core.tables.cells import Unreadable
+from core.years import Years
 
 _EARLIEST, _LATEST = date(1900, 1, 1), date(2200, 12, 31)
 _GROUPED = re.compile(r"\d{1,3}(,\d{3})+")
@@ -78,8 +80,14 @@ class MoneyField(NumberField):
 class DayField(forms.DateField):
     widget = forms.DateInput({"type": "date", "class": "half"}, format="%Y-%m-%d")
 
+    def __init__(self, *, within: Years | None = None, **options: Any) -> None:
+        super().__init__(**options)
+        self._within = within
+
     def validate(self, value: date | None) -> None:
         super().validate(value)
+        if value and self._within and (why := self._within.problem(value, today=clock.today())):
+            raise forms.ValidationError(why, code="invalid")
         if value and not _EARLIEST <= value <= _LATEST:
             raise forms.ValidationError("Check the year.", code="invalid")
 

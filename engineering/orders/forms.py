@@ -12,6 +12,7 @@ from billing.runs.cycles import CYCLES
 from core.installation import current_rulebook
 from core.rulebook.book import Rulebook
 from core.web.forms import DayField, MoneyField, NumberField, ReasonForm, WholeNumberField, text_box
+from core.years import NEAR
 from engineering.orders.models import KINDS, STAGES, WorkOrder
 from engineering.orders.queries import needs_application
 from engineering.orders.rules import Prerequisite, WorkOrderPolicy
@@ -105,7 +106,7 @@ class ApplicationForm(_Site):
     service = _ServiceField(
         Service.objects.none(), label="At", required=False, empty_label="A new site, given below"
     )
-    wanted_date = DayField(label="Wanted by", required=False)
+    wanted_date = DayField(label="Wanted by", required=False, within=NEAR)
     _NEW = (*CONTACT, "mailing_city", "mailing_state", "mailing_zip", "is_someone_new")
     field_order = [*_NEW, "service"]
 
@@ -124,7 +125,7 @@ class ApplicationForm(_Site):
         if kind.needs_service:
             self.drop("address", "city", "state", "zip")
         if kind is Kind.STRUCTURE_MOVE:
-            self.fields["wanted_date"] = DayField(label="Day of the move")
+            self.fields["wanted_date"] = DayField(label="Day of the move", within=NEAR)
 
 
 class DesignForm(_Site):
@@ -183,12 +184,12 @@ class ClearanceForm(Trimmed):
 
 class BookingForm(forms.Form):
     crew = _text("Crew", 60, required=True)
-    start_date = DayField(label="First day")
+    start_date = DayField(label="First day", within=NEAR)
     days = forms.IntegerField(initial=1, widget=text_box("half", inputmode="numeric"))
 
 
 class BuiltForm(forms.Form):
-    built_date = DayField(label="Finished on")
+    built_date = DayField(label="Finished on", within=NEAR)
     note = _text("Note", 300, help_text="Any field changes, and who asked for them.")
 
 
@@ -225,7 +226,7 @@ class PlaceForm(Trimmed):
 
 
 class EnergizeForm(PlaceForm):
-    on_date = DayField(label="Energized on")
+    on_date = DayField(label="Energized on", within=NEAR)
     rate = choice("Rate")
     fixture = choice("Light", required=False)
     fixture_count = _count("How many lights", initial=1, min_value=1, max_value=10_000)

@@ -8,6 +8,7 @@ from accounts.fees.forms import AccountField, KeyedForm
 from core.installation import current_rulebook
 from core.money import ZERO
 from core.web.forms import DayField, MoneyField, NumberField, text_box
+from core.years import LASTING
 from engineering.discounts.rules import EXTENSION_DISCOUNT
 from engineering.estimates.rules import MAX_FEET
 from engineering.orders.forms import LocationField
@@ -46,7 +47,7 @@ class BringInForm(KeyedForm):
     name = forms.CharField(label="Where it runs to", max_length=200, widget=text_box())
     paid = MoneyField(label="Refundable amount paid")
     returned_before = MoneyField(label="Paid back so far", required=False)
-    start_date = DayField(label="Its years run from")
+    start_date = DayField(label="Its years run from", within=LASTING)
     feet = FeetField(label="Length in feet")
     earlier_taps = forms.CharField(
         label="Services that have already joined",
@@ -63,7 +64,9 @@ class BringInForm(KeyedForm):
             self.fields["service"] = LocationField(
                 label="Address or location number that earns the discount", required=False
             )
-            self.fields["discount_start_date"] = DayField(label="First served on", required=False)
+            self.fields["discount_start_date"] = DayField(
+                label="First served on", required=False, within=LASTING
+            )
         if codes := rulebook.codes(LOT_REFUNDS):
             self.fields["feet"].required = False
             kinds = [(code, rulebook.get(LOT_REFUNDS, today, code).name) for code in codes]

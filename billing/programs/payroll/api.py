@@ -17,6 +17,7 @@ from core.api.fields import Input, Output, ReasonInput, Record, username
 from core.api.filters import by_account, by_flag, by_id
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.permissions import Permission
+from core.years import NEAR
 
 _PAYDAY = OpenApiParameter("payday", OpenApiTypes.DATE, description="The next, unless given.")
 
@@ -172,7 +173,7 @@ class NewPayrollRemittance(Input):
     payday = fields.Day()
     total = fields.Money()
     reference = serializers.CharField(max_length=60, required=False)
-    received_date = fields.Day(required=False)
+    received_date = fields.Day(required=False, within=NEAR)
     amounts = serializers.ListField(
         child=RemittedAmount(),
         required=False,

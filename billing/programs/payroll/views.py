@@ -29,6 +29,7 @@ from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.forms import DayField, MoneyField, ReasonForm, text_box
 from core.web.pages import Link, form_page, paged, posted
+from core.years import NEAR
 
 _TAB = "Payroll deduction"
 # The paydays offered on an employer's page: about two months back, and one ahead.
@@ -62,7 +63,9 @@ class _RemittanceForm(KeyedForm):
     reference = forms.CharField(
         label="Check or trace number", max_length=60, required=False, widget=text_box("half")
     )
-    received_date = DayField(label="Received on", required=False, help_text="Today, unless given.")
+    received_date = DayField(
+        label="Received on", required=False, help_text="Today, unless given.", within=NEAR
+    )
 
 
 @requires(Permission.VIEW_ACCOUNTS)

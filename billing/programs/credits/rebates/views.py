@@ -24,6 +24,7 @@ from core.permissions import Permission
 from core.staff.access import StaffRequest, requires
 from core.web.forms import DayField, MoneyField, ReasonForm, text_box
 from core.web.pages import form_page, paged, posted
+from core.years import NEAR
 
 _ROWS = Rebate.objects.select_related("account__customer", "refund")
 
@@ -42,7 +43,7 @@ class _ApplicationForm(KeyedForm):
         widget=text_box(),
         help_text="The make and model, say. It shows on the bill or check.",
     )
-    installed_date = DayField(label="Installed on")
+    installed_date = DayField(label="Installed on", within=NEAR)
     asked = MoneyField(label="Rebate")
     pay_as = _pay_as()
     file = AttachmentField(label="The receipt")
