@@ -63,8 +63,19 @@ class Sums:
     amount: Decimal
 
 
+def standing(run: BillRun) -> dict[str, int]:
+    """The services with each outcome, less those that are counted under `billed_later`."""
+    counts = queries.outcome_counts(run)
+    later = dict(
+        run.items.filter(queries.billed_later(run)).values_list("outcome").annotate(Count("id"))
+    )
+    left = {outcome: count - later.get(outcome, 0) for outcome, count in counts.items()}
+    return left | {"billed_later": sum(later.values())}
+
+
 def ready(run: BillRun) -> Sums:
-    sums = run.items.filter(outcome=Outcome.READY).aggregate(
+    waiting = run.items.filter(~queries.billed_later(run), outcome=Outcome.READY)
+    sums = waiting.aggregate(
         accounts=Count("service__account", distinct=True), total=Sum("amount", default=ZERO)
     )
     return Sums(sums["accounts"], sums["total"])

@@ -2,8 +2,9 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Count, Max, Q, QuerySet, Sum
+from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Sum
 
+from billing.bills.models import BilledPeriod
 from billing.runs.cycles import CYCLES, next_bill_date
 from billing.runs.models import BillRun, Review, RunPass
 from billing.runs.outcomes import Outcome
@@ -48,9 +49,25 @@ class RateRow:
     amount: Decimal | None
 
 
-def totals_by_rate(run: BillRun) -> list[RateRow]:
+def billed_later(run: BillRun) -> Q:
+    """The run's items that it left unbilled, and that a later run or a final bill has billed."""
+    covering = BilledPeriod.objects.filter(
+        Q(end_date__gte=run.read_date)
+        | Q(billing_month__gt=run.billing_month)
+        | Q(end_date=F("service__end_date")),
+        service=OuterRef("service"),
+        cancelled=False,
+        bill__isnull=False,
+    )
+    left = Q(outcome__in=[Outcome.READY, Outcome.EXCEPTION])
+    return left & Q(Exists(covering.exclude(bill__run=run)))
+
+
+def totals_by_rate(run: BillRun, *, as_it_stands: bool = False) -> list[RateRow]:
     """What is billed, and what is ready to bill, under each rate."""
     items = run.items.filter(outcome__in=[Outcome.READY, Outcome.BILLED])
+    if as_it_stands:
+        items = items.exclude(billed_later(run))
     rows = items.values_list("rate", "outcome").annotate(Count("id"), Sum("kwh"), Sum("amount"))
     return [RateRow(*row) for row in rows.order_by("outcome", "rate")]
 

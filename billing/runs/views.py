@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Sum
+from django.db.models import F, Sum
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -99,7 +99,7 @@ def bill(request: StaffRequest, run_id: int) -> HttpResponse:
         template="billing/run_confirm.html",
         context={
             "ready": ready,
-            "outcomes": queries.outcome_counts(run),
+            "outcomes": listings.standing(run),
             "estimates": queries.open_reviews().filter(run=run, concern="estimated").count(),
             "scheduled_date": scheduled_date,
             "due_date": due_date,
@@ -125,7 +125,7 @@ def summary(request: StaffRequest, run_id: int) -> HttpResponse:
     if pages.is_poll(request):
         working = _working(run)
         return pages.polled(request, "billing/run_progress.html", working, "progress" in working)
-    rulebook, rows = current_rulebook(), queries.totals_by_rate(run)
+    rulebook, rows = current_rulebook(), queries.totals_by_rate(run, as_it_stands=True)
     names = {row.rate: rulebook.versions(RATES, row.rate)[-1].name for row in rows}
     passes = run.passes.select_related("started_by").annotate(
         bills=Sum("chunks__bills", default=0), total=Sum("chunks__total", default=0)
@@ -154,8 +154,11 @@ def exceptions(request: StaffRequest, run_id: int) -> HttpResponse:
 def services(request: StaffRequest, run_id: int) -> HttpResponse:
     run = get_object_or_404(BillRun, id=run_id)
     items = run.items.select_related("service__account__customer", "service__point__location")
+    items = items.annotate(is_billed_later=queries.billed_later(run))
     if (outcome := request.GET.get("outcome")) in list(Outcome):
-        items = items.filter(outcome=outcome)
+        items = items.filter(outcome=outcome, is_billed_later=False)
+    elif outcome == "billed_later":
+        items = items.filter(is_billed_later=True)
     page = paged(request, items.order_by("service__account__number", "service"))
     return _run_page(request, run, "billing/run_services.html", page=page, choices=list(Outcome))
 
@@ -164,7 +167,7 @@ def services(request: StaffRequest, run_id: int) -> HttpResponse:
 def bills(request: StaffRequest, run_id: int) -> HttpResponse:
     run = get_object_or_404(BillRun, id=run_id)
     issued = run.bills.select_related("account__customer", "entry__reversal", "replacement")
-    issued = issued.defer("copy", "replacement__copy")
+    issued = issued.defer("copy", "replacement__copy").annotate(is_final=F("copy__is_final"))
     page = paged(request, issued.order_by("account__number", "id"))
     return _run_page(request, run, "billing/run_bills.html", page=page)
 
@@ -202,7 +205,7 @@ def _working(run: BillRun) -> dict[str, Any]:
 
 
 def _run_page(request: HttpRequest, run: BillRun, template: str, **context: Any) -> HttpResponse:
-    outcomes, billed = queries.outcome_counts(run), listings.billed(run)
+    outcomes, billed = listings.standing(run), listings.billed(run)
     tabs = [
         ("Summary", "runs:run", None),
         ("Exceptions", "runs:exceptions", queries.open_reviews().filter(run=run).count()),
