@@ -4,6 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from portal import programs
 from portal.access.rules import Reach
 from portal.enrolling import prepay
 from portal.home import panels
@@ -34,7 +35,8 @@ NAVIGATION = (
 SERVICES: dict[Any, tuple[Entry, ...]] = {
     _("Get help"): (
         Entry(_("Report an outage or a broken light"), "portal:trouble", "alert"),
-        Entry(_("Payment agreement"), "portal:agreement", "clock", _("Take more time to pay")),
+        Entry(_("Payment agreement"), "portal:agreement", "clock", _("Take more time to pay"),
+              exists=programs.has_agreements),
         Entry(_("Send a medical or assistance document"), "portal:document", "shield"),
         Entry(_("Dispute a bill"), "portal:dispute", "bill"),
         Entry(_("File a complaint"), "portal:complaint", "flag"),
@@ -42,16 +44,19 @@ SERVICES: dict[Any, tuple[Entry, ...]] = {
     ),
     _("Your bill"): (
         Entry(_("Autopay"), "portal:autopay", "refresh", _("Have each bill paid on its due date")),
-        Entry(_("Budget billing"), "portal:budget", "calendar", _("Pay a level amount each month")),
+        Entry(_("Budget billing"), "portal:budget", "calendar", _("Pay a level amount each month"),
+              exists=programs.has_budget_billing),
         Entry(_("Paperless bills"), "portal:paperless", "file", _("Get each bill by email")),
-        Entry(_("Green energy"), "portal:green", "bolt", _("Support renewable power")),
+        Entry(_("Green energy"), "portal:green", "bolt", _("Support renewable power"),
+              exists=programs.has_green_energy),
         Entry(_("Compare rates"), "portal:rates", "money",
               _("Would another rate have cost you less?")),
     ),
     _("Your service"): (
         Entry(_("Start, stop or move service"), "portal:moving", "home"),
         Entry(_("Send a meter read"), "portal:read", "meter"),
-        Entry(_("Construction"), "portal:work", "pin", _("A line extension, an upgrade or solar")),
+        Entry(_("Construction"), "portal:work", "pin", _("A line extension, an upgrade or solar"),
+              exists=programs.has_construction),
     ),
     _("Your details"): (
         Entry(_("Contact details"), "portal:contact", "edit", _("Phone, email and address")),

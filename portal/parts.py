@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from django.urls import resolve, reverse
 
+from core.rulebook.book import Rulebook
 from core.web.pages import Link
 from portal.access.guards import AccountRequest
 from portal.access.models import Access
@@ -25,6 +27,8 @@ class Entry:
     icon: str
     # A second line, on the More page.
     about: "StrOrPromise" = ""
+    # For a program: whether the rulebook has it on a day.
+    exists: Callable[[Rulebook, date], bool] = lambda rulebook, day: True
 
 
 @dataclass(frozen=True, slots=True)

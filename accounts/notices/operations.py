@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from django.db.models.functions import Now
+from django.utils.safestring import SafeString
 
 from accounts.customers.models import Account, Customer
 from accounts.notices import queries, rules, tasks
@@ -22,6 +23,7 @@ from core.languages.rules import own_phrases
 from core.models import User
 from core.pdf.envelope import window_address
 from core.rulebook.book import Rulebook
+from core.rulebook.citations import for_customers
 from core.utility import UTILITY
 
 _ROWS_PER_INSERT = 500
@@ -161,7 +163,8 @@ def _written(
     render = partial(render_document, language=language, own_phrases=phrases)
     given = {"account": account, "to": to, "utility": utility, "today": today}
     body = render(kind.template, {**given, "clause": letter.clause, **letter.context})
-    frame = {**given, "title": kind.title, "clause": letter.clause}
+    body = SafeString(for_customers(body))
+    frame = {**given, "title": kind.title, "clause": for_customers(letter.clause)}
     window = window_address(to.name, to.address)
     return Notice(
         account=account,

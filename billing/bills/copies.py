@@ -53,6 +53,10 @@ class BillCopy(TypedDict):
     language: NotRequired[str]
     # The rulebook's translations of that text, as they were when the bill was issued.
     translations: NotRequired[dict[str, str]]
+    # Present when it ends the account's last service.
+    is_final: NotRequired[bool]
+    # Absent for the first. A bill reprints in the wording of the edition that issued it.
+    edition: NotRequired[int]
 
 
 class MeterCopy(TypedDict):

@@ -18,6 +18,7 @@ from billing.metering.registers import peak_demand
 from core.db import copy_in, id_array, reserve_ids
 from core.events import operations as events
 from core.languages.codes import ENGLISH
+from core.languages.phrases import EDITION
 from core.languages.rules import own_phrases
 from core.models import User
 from core.money import ZERO, dollars
@@ -99,7 +100,10 @@ def issue_bills(
             ],
             "warnings": [*draft.warnings],
             "messages": [*draft.messages, *(messages.everyone if messages else ())],
+            "edition": EDITION,
         }
+        if draft.is_final or draft.replaces_final:
+            copy["is_final"] = True
         if late := sum(charges.get(draft.account_id, ZERO) for charges in late_charges):
             copy["gross_amount"] = str(new_balance + late)
         if standing.balance_forward > 0 and messages and messages.balance_forward:

@@ -43,6 +43,8 @@ class BillDraft:
     entries: list[Draft] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     messages: list[str] = field(default_factory=list)
+    # It says that it is final, but what a final bill settles is already settled.
+    replaces_final: bool = False
 
     @property
     def charges(self) -> Decimal:

@@ -1,4 +1,4 @@
-from django.db.models import Exists, OuterRef, Subquery, Sum
+from django.db.models import Exists, F, OuterRef, Subquery, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -19,6 +19,7 @@ def of_account(request: StaffRequest, account_id: int) -> HttpResponse:
     bills = account.bills.select_related("entry__reversal", "replacement").annotate(
         kwh=Subquery(periods.values("bill").annotate(sum=Sum("kwh")).values("sum")),
         estimated=Exists(periods.filter(estimated=True)),
+        is_final=F("copy__is_final"),
     )
     page = paged(request, bills.defer("copy", "replacement__copy").order_by("-bill_date", "-id"))
     return render(request, "billing/account_bills.html", {"account": account, "page": page})

@@ -194,6 +194,7 @@ def _replacements(
                 # A true-up travels with the new bill, not in the old run's print batches.
                 run_id=None if item.kind is Kind.TRUE_UP else bill.run_id,
                 replaces_id=bill.id,
+                replaces_final=bill.copy.get("is_final", False),
                 deferrals=[
                     Deferral(
                         d["plan"],

@@ -57,4 +57,6 @@ def _sources(mailings: Sequence[Mailing]) -> Iterator[str]:
 
 def _rendered(template: str, wording: dict[str, Any]) -> str:
     language, phrases = wording.get("language", ENGLISH), wording.get("translations")
-    return render_document(template, wording, language=language, own_phrases=phrases)
+    return render_document(
+        template, wording, language=language, own_phrases=phrases, edition=wording["edition"]
+    )

@@ -16,7 +16,7 @@ from django.utils.safestring import SafeData, SafeString
 from core.languages.codes import ENGLISH
 from core.languages.dates import spanish_day
 from core.languages.passages import translated_template
-from core.languages.phrases import Phrasebook
+from core.languages.phrases import EDITION, Phrasebook
 
 register = Library()
 _phrasebook: ContextVar[Phrasebook] = ContextVar("phrasebook")
@@ -31,12 +31,13 @@ def render_document(
     *,
     language: str,
     own_phrases: Mapping[str, str] | None = None,
+    edition: int = EDITION,
 ) -> SafeString:
     """`own_phrases` are the rulebook's translations of its own wording."""
     if language == ENGLISH:
         with translation.override(settings.LANGUAGE_CODE):
             return render_to_string(template, context)
-    token = _phrasebook.set(Phrasebook(language, own_phrases))
+    token = _phrasebook.set(Phrasebook(language, own_phrases, edition=edition))
     try:
         with translation.override(language):
             page = _engine(language).get_template(template)

@@ -18,6 +18,10 @@ from core.languages.dates import rewritten_in_spanish
 _MAX_LENGTH, _MAX_SENTENCES, _MAX_DEPTH = 3000, 40, 12
 _FEW_WORDS = 3
 
+# Bills are translated as they print, so a new phrase for old wording would change a stored bill.
+# Such phrases go in a new edition's file, which only bills issued from then on use.
+EDITION = 2
+
 _FIGURE = re.compile(r"(?:(?<!\w)[-−])?\$?[0-9](?:[0-9,./]*[0-9])?%?")
 # {1} stands for any part of one sentence, and {n1} for a figure.
 _BLANK = re.compile(r"\{(n?[0-9])\}")
@@ -52,9 +56,11 @@ class _Pattern:
 class Phrasebook:
     """The product's phrases in one language, and a rulebook's, which win."""
 
-    def __init__(self, language: str, own: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, language: str, own: Mapping[str, str] | None = None, *, edition: int = EDITION
+    ) -> None:
         self._language, self._own = language, own or {}
-        self._exact, self._patterns = _shipped(language)
+        self._exact, self._patterns = _shipped(language, edition)
 
     def translate(self, text: str) -> str:
         if len(text) > _MAX_LENGTH:
@@ -127,15 +133,17 @@ class Phrasebook:
         return "".join(items)
 
 
-def shipped_phrases(language: str) -> dict[str, str]:
-    path = assets.LOCALE / "phrases" / f"{language}.yaml"
-    phrases: dict[str, str] = yaml.load(path.read_text("utf-8"), yaml.BaseLoader)
+def shipped_phrases(language: str, edition: int = EDITION) -> dict[str, str]:
+    phrases: dict[str, str] = {}
+    for name in (language, *(f"{language}-{n}" for n in range(2, edition + 1))):
+        path = assets.LOCALE / "phrases" / f"{name}.yaml"
+        phrases |= yaml.load(path.read_text("utf-8"), yaml.BaseLoader)
     return phrases
 
 
 @cache
-def _shipped(language: str) -> tuple[dict[str, str], list[_Pattern]]:
-    phrases = shipped_phrases(language)
+def _shipped(language: str, edition: int) -> tuple[dict[str, str], list[_Pattern]]:
+    phrases = shipped_phrases(language, edition)
     exact = {english: text for english, text in phrases.items() if not _BLANK.search(english)}
     # The wordiest first, since it is the most particular.
     with_blanks = sorted(phrases.keys() - exact.keys(), key=lambda e: (-len(_BLANK.sub("", e)), e))

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from core.rulebook.citations import ASSUMED
+
 if TYPE_CHECKING:
     from core.rulebook.book import Rulebook
 
@@ -63,7 +65,7 @@ class Dated(Value):
 
     @property
     def citation(self) -> str:
-        return self.source or "Assumed in the rulebook"
+        return self.source or ASSUMED
 
 
 V = TypeVar("V", bound=Dated)

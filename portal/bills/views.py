@@ -1,4 +1,4 @@
-from django.db.models import Exists, OuterRef, QuerySet, Subquery, Sum
+from django.db.models import Exists, F, OuterRef, QuerySet, Subquery, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -28,6 +28,7 @@ def bills(request: AccountRequest, account: Account) -> HttpResponse:
         kwh=Subquery(periods.values("bill").annotate(sum=Sum("kwh")).values("sum")),
         estimated=Exists(periods.filter(estimated=True)),
     )
+    rows = rows.annotate(is_final=F("copy__is_final"))
     rows = rows.select_related("entry__reversal").defer("copy").order_by("-billing_month", "-id")
     unpaid = owing(account.id, today=request.today).unpaid
     context = {

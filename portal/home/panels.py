@@ -21,10 +21,12 @@ from collections_app.disconnection.quotes import quote
 from collections_app.ladder import outlook
 from collections_app.ladder.rules import Step
 from core import clock
+from core.installation import current_rulebook
 from core.money import ZERO
 from portal.access.guards import AccountRequest
 from portal.access.queries import bills_of, payments_of
 from portal.formats import day
+from portal.programs import has_agreements
 
 _STEPS_SHOWN = 5
 
@@ -58,6 +60,7 @@ def owed(*, request: AccountRequest, account: Account, today: date) -> dict[str,
         "with_next_bill": sum((c.amount for c in owing.unpaid if not c.due_date), ZERO),
         "enrollment": active_enrollments().filter(account=account).first(),
         "autopay": next_due(account.id, today=today),
+        "has_agreements": has_agreements(current_rulebook(), today),
         "promised": promised,
         "reconnection": quote(account_id=account.id, at=clock.now()) if is_off else None,
         "is_listed": is_exposed and case.is_listed,

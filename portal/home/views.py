@@ -5,6 +5,7 @@ from django.views.decorators.http import require_POST
 from django.views.i18n import set_language
 
 from accounts.customers.models import Account
+from core.installation import current_rulebook
 from portal import layout
 from portal.access.guards import AccountRequest, Visit, account_page, open_page
 from portal.access.rules import Reach
@@ -29,7 +30,11 @@ def home(request: AccountRequest, account: Account) -> HttpResponse:
 
 @account_page(Reach.USAGE)
 def more(request: AccountRequest, account: Account) -> HttpResponse:
-    groups = [(name, offered(request.access, its)) for name, its in layout.SERVICES.items()]
+    rulebook = current_rulebook()
+    groups = [
+        (name, offered(request.access, (e for e in its if e.exists(rulebook, request.today))))
+        for name, its in layout.SERVICES.items()
+    ]
     context = {"account": account, "groups": groups}
     return render(request, "portal/home/more.html", context)
 

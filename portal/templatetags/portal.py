@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.payments.models import Payment
 from core.languages.pages import said
+from core.rulebook.citations import for_customers
 from core.web.pages import Link
 from portal import formats, layout
 from portal.access.guards import Visit
@@ -19,6 +20,7 @@ for _filter in (formats.day, formats.short_day, formats.month):
     register.filter(_filter.__name__, _filter, expects_localtime=True)
 register.filter("balance", formats.balance)
 register.filter("said", stringfilter(said))
+register.filter("cited", stringfilter(for_customers))
 
 
 @register.simple_tag
