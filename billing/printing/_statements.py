@@ -32,7 +32,7 @@ def statement_wording(statement: Statement, bills: Sequence[Bill]) -> dict[str, 
     return {
         **{key: parts[0][key] for key in ("utility", "ink", "shade", "tint", "month")},
         "language": main.get("language", ENGLISH),
-        "edition": main["edition"],
+        "edition": min(part["edition"] for part in parts),
         "translations": {k: v for p in parts for k, v in p.get("translations", {}).items()},
         "name": statement.name,
         "window": window_address(statement.name, statement.address),

@@ -1,6 +1,6 @@
 """A bill's own rows, put into the words and figures that it prints. Nothing else is read."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -14,7 +14,7 @@ from billing.printing.rules import stub_code
 from core.money import dollars, grouped, plain
 from core.pdf.envelope import window_address
 from core.periods import spoken
-from core.rulebook.citations import for_customers
+from core.rulebook.citations import ASSUMED
 
 _Words = dict[str, Any]
 
@@ -41,9 +41,7 @@ def bill_wording(bill: Bill) -> _Words:
     in_credit = bill.new_balance < 0
     figure = dollars(-bill.new_balance if in_credit else bill.amount_due)
     edition = copy.get("edition", 1)
-    # The first edition also cited the rules that have no source.
-    cited = for_customers if edition > 1 else str
-    services = [_service(period, cited) for period in bill.periods.all()]
+    services = [_service(period, edition) for period in bill.periods.all()]
     summary = list(_summary(bill))
     gross = None if reversal else copy.get("gross_amount")
     after_total = [("Gross amount, if paid late", dollars(Decimal(gross)))] if gross else []
@@ -53,15 +51,12 @@ def bill_wording(bill: Bill) -> _Words:
     return {
         **copy,
         "edition": edition,
-        "warnings": [cited(text) for text in copy["warnings"]],
-        "messages": [cited(text) for text in copy["messages"]],
         **_colors(copy["utility"]["color"]),
         "window": window_address(copy["name"], copy["address"]),
         "month": f"{bill.billing_month:%B %Y}",
         "statement_date": spoken(bill.bill_date),
         "due_date": spoken(bill.due_date),
-        "cancellation": reversal
-        and {"date": spoken(reversal.entry_date), "memo": cited(reversal.memo)},
+        "cancellation": reversal and {"date": spoken(reversal.entry_date), "memo": reversal.memo},
         "is_owed": bill.amount_due > 0,
         "in_credit": in_credit,
         "is_put_off": not bill.new_balance and bool(held) and max(held) > 0,
@@ -73,7 +68,7 @@ def bill_wording(bill: Bill) -> _Words:
         "overhang_points": max(rows - _SUMMARY_ROWS, 0) * _SUMMARY_ROW_POINTS,
         "new_balance": signed(bill.new_balance),
         "activity": [
-            (_day(item["date"]), cited(item["memo"]), dollars(Decimal(item["amount"])))
+            (_day(item["date"]), item["memo"], dollars(Decimal(item["amount"])))
             for item in copy["activity"]
         ],
         "plan_balances": [
@@ -122,10 +117,12 @@ def _colors(color: str) -> dict[str, str]:
     }
 
 
-def _service(period: BilledPeriod, cited: Callable[[str], str]) -> _Words:
+def _service(period: BilledPeriod, edition: int) -> _Words:
     copy: PeriodCopy = period.copy
     lines = list(period.lines.all())
-    sources = list(dict.fromkeys(line.source for line in lines if cited(line.source)))
+    sources = list(dict.fromkeys(line.source for line in lines if line.source))
+    if edition > 1 and ASSUMED in sources:
+        sources.remove(ASSUMED)
     marks = {source: n for n, source in enumerate(sources, start=1)} if len(sources) > 1 else {}
     return {
         **copy,
@@ -133,9 +130,8 @@ def _service(period: BilledPeriod, cited: Callable[[str], str]) -> _Words:
         "days": period.days,
         "estimated": period.estimated,
         "reads": [row for meter in period.meters for row in _reads(meter)],
-        "notes": [cited(note) for note in copy["notes"]],
-        "lines": list(_lines(lines, marks, cited)),
-        "sources": [(marks.get(source), cited(source)) for source in sources],
+        "lines": list(_lines(lines, marks)),
+        "sources": [(marks.get(source), source) for source in sources],
         "has_demand": any(line.kind == "demand" for line in lines),
         "total": dollars(period.amount),
         "bank": _bank(copy["bank"]) if copy["bank"] else None,
@@ -168,11 +164,9 @@ def _reads(meter: MeterCopy) -> Iterator[_Words]:
             }
 
 
-def _lines(
-    lines: list[BillLine], marks: dict[str, int], cited: Callable[[str], str]
-) -> Iterator[_Words]:
+def _lines(lines: list[BillLine], marks: dict[str, int]) -> Iterator[_Words]:
     """A note that neighboring lines share, as across a price change, is printed once."""
-    for note, group in groupby(lines, key=lambda line: cited(line.note)):
+    for note, group in groupby(lines, key=lambda line: line.note):
         rows = [_line(line) | {"mark": marks.get(line.source)} for line in group]
         if note:
             rows[-1]["note"] = f"The {len(rows)} lines above: {note}" if len(rows) > 1 else note

@@ -13,6 +13,7 @@ from billing.printing.models import Statement
 from core.languages.codes import ENGLISH
 from core.languages.documents import render_document
 from core.pdf.press import Printed, print_pdf
+from core.rulebook.citations import for_customers
 
 _MAILINGS_PER_QUERY = 40
 
@@ -57,6 +58,9 @@ def _sources(mailings: Sequence[Mailing]) -> Iterator[str]:
 
 def _rendered(template: str, wording: dict[str, Any]) -> str:
     language, phrases = wording.get("language", ENGLISH), wording.get("translations")
-    return render_document(
-        template, wording, language=language, own_phrases=phrases, edition=wording["edition"]
+    edition = wording["edition"]
+    page = render_document(
+        template, wording, language=language, own_phrases=phrases, edition=edition
     )
+    # Only now, since a phrase is looked up with its citation.
+    return for_customers(page) if edition > 1 else page

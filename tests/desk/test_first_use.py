@@ -93,8 +93,11 @@ def test_new_letters_and_bills_cite_no_assumption_but_older_bills_still_do(offic
     bill = office.last_bill()
     bill.copy["messages"] = [f"A fee applies ({ASSUMED})."]
     assert "A fee applies." in printed(bill)
+    bill.copy["language"] = "es"
+    bill.copy["messages"] = [f"An undercharge of $5.00 or less is not billed ({ASSUMED})."]
+    assert "$5.00 no se factura." in printed(bill)
     del bill.copy["edition"]
-    assert ASSUMED in printed(bill)
+    assert "Supuesto en el reglamento" in printed(bill)
 
 
 def test_the_portal_lists_only_the_programs_that_the_rulebook_has(db):
