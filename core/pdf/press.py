@@ -1,5 +1,6 @@
 """Turn pages of HTML into PDF. The same HTML always gives the same bytes."""
 
+import atexit
 import gc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -90,11 +91,13 @@ def _loaded(stylesheet: str, thread: int, hour: int) -> tuple[Any, Any, Any]:
     return fetcher, fonts, weasyprint.CSS(url=url, url_fetcher=fetcher, font_config=fonts)
 
 
+@atexit.register
 @worker_process_shutdown.connect
 def _remove_font_files(**details: object) -> None:
-    """A Celery child exits without Python's own cleaning up."""
-    _loaded.cache_clear()
-    gc.collect()
+    """Neither a command nor a Celery child does Python's own cleaning up as it exits."""
+    if _loaded.cache_info().currsize:
+        _loaded.cache_clear()
+        gc.collect()
 
 
 @contextmanager
