@@ -107,9 +107,9 @@ def test_every_scene_plays_and_a_later_start_catches_up(tmp_path, months, monkey
     first, later = date(2026, 7, 28), date(2026, 8, 6)
     silent = made_whole(tmp_path, monkeypatch, 56, first, "mission-valley")
 
-    # Its rulebook has no riders and no summary billing.
+    # Its rulebook has no riders, no summary billing and no notice for an unpaid deposit.
     # A final bill takes longer to become a claim than this short history lasts.
-    assert silent == {"SamplePrices", "SummaryBill", "LeftOwing"}
+    assert silent == {"SamplePrices", "SummaryBill", "LeftOwing", "UnpaidDeposits"}
     periods = BilledPeriod.objects.all()
     pumps = periods.filter(rate="irrigation", billing_month__month=7)
     assert min(period.kwh for period in pumps) > 1000

@@ -20,8 +20,9 @@ STEPS = "identity location new_location rate checks deposit contract connect ref
 GATHERING_PAGES = {
     "desk:home": 33,
     "desk:account": 36,
-    "collections:account": 46,
-    **{f"service:{step}": 40 for step in ("application", *STEPS.split())},
+    "collections:account": 48,
+    "lists:list": 33,
+    **{f"service:{step}": 41 for step in ("application", *STEPS.split())},
 }
 
 
