@@ -14,7 +14,6 @@ from core.api.fields import Day, Input, Money, Output, Record, reference, userna
 from core.api.filters import by_account, by_choice, by_day
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.permissions import Permission
-from core.years import NEAR
 
 
 def _one_of(values: list[str]) -> serializers.CharField:
@@ -60,7 +59,7 @@ class NewComplaint(Input):
     topic = serializers.ChoiceField(Complaint.Topic.choices)
     channel = serializers.ChoiceField(Complaint.Channel.choices)
     text = serializers.CharField(max_length=operations.MAX_TEXT)
-    received_date = Day(required=False, within=NEAR)
+    received_date = Day(required=False)
     disputed_amount = Money(required=False)
 
 
@@ -74,7 +73,7 @@ class NewComplaintReferral(NewComplaintStep):
 
 
 class NewComplaintAppeal(NewComplaintReferral):
-    received_date = Day(required=False, within=NEAR)
+    received_date = Day(required=False)
 
 
 class NewComplaintDecision(NewComplaintStep):

@@ -24,7 +24,6 @@ from core.api.views import IDEMPOTENCY_KEY, Endpoint, Resource, readable_with
 from core.errors import Refusal
 from core.installation import current_rulebook
 from core.permissions import Permission
-from core.years import NEAR
 
 
 class CostItem(Input):
@@ -197,7 +196,7 @@ class Adjustments(Resource):
 class NewBalanceTransfer(ReasonInput):
     to = fields.reference(Account)
     amount = Money(required=False, help_text="By default, the whole balance.")
-    due_date = fields.Day(required=False, help_text="It can only give more time.", within=NEAR)
+    due_date = fields.Day(required=False, help_text="It can only give more time.")
 
 
 class BalanceTransfers(Endpoint):

@@ -49,7 +49,7 @@ class SuspenseRefund(Input):
 
 
 class SuspenseRefundCashed(Input):
-    cashed_date = fields.Day()
+    cashed_date = serializers.DateField()
 
 
 class FiledPayments(Resource):

@@ -26,7 +26,6 @@ from core.api.fields import MAX_ID, Day, Input, Money, ReasonInput, Record, figu
 from core.api.filters import by_day, by_flag, by_id
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.permissions import Permission
-from core.years import NEAR
 
 
 def _granted(*writes: str) -> dict[str, Permission]:
@@ -199,7 +198,7 @@ class NewMailItem(Input):
     amount = Money(required=False, help_text="The stub's, unless given.")
     method = _Method(max_length=20, default="check")
     reference = _text()
-    postmark_date = Day(required=False, within=NEAR)
+    postmark_date = Day(required=False)
 
 
 class MailItemRemoval(Input):

@@ -21,7 +21,6 @@ from core.api.fields import Input, Money, Output, ReasonInput, Record
 from core.api.filters import by_account, by_id
 from core.api.views import IDEMPOTENCY_KEY, Endpoint, Resource, readable_with
 from core.permissions import Permission
-from core.years import LASTING
 
 _KINDS = ", ".join(DepositAlternative.Kind.values)
 
@@ -215,7 +214,7 @@ class DepositAlternatives(Resource):
 
 class NewInterestRate(Input):
     percent = fields.Quantity()
-    effective = fields.Day(within=LASTING)
+    effective = fields.Day()
     clause = serializers.CharField(source="source", max_length=MAX_REASON)
 
 

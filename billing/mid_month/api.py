@@ -9,12 +9,11 @@ from billing.mid_month import operations
 from core.api.fields import Day, Input, Money, Output
 from core.api.views import Endpoint
 from core.permissions import Permission
-from core.years import NEAR
 
 
 class NewMidMonthBill(Input):
     through_date = Day()
-    due_date = Day(within=NEAR)
+    due_date = Day()
     contract = serializers.CharField(max_length=200, help_text="The term that calls for it.")
     amount = Money(
         required=False,

@@ -21,7 +21,6 @@ from core.api.fields import Day, Input, Money, Output, Quantity, Record, referen
 from core.api.filters import by_account, by_choice, by_day
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.permissions import Permission
-from core.years import NEAR
 
 _CONTACT = ("name", "email", "phone", "mailing_address", "city", "state", "zip")
 _STEPS = (
@@ -78,7 +77,7 @@ class ApplicationIdentity(VersionInput):
 class ApplicationLocation(VersionInput):
     point = reference(DeliveryPoint, required=False)
     location = reference(Location, required=False, help_text="For a new service there.")
-    wanted_date = Day(within=NEAR)
+    wanted_date = Day()
     is_owner = serializers.BooleanField()
     occupant_has_left = _flag()
     mail_here = _flag()
@@ -113,7 +112,7 @@ class ApplicationSecurity(VersionInput):
 
 
 class ApplicationSigning(VersionInput):
-    signed_date = Day(within=NEAR)
+    signed_date = Day()
 
 
 class ApplicationConnection(VersionInput):

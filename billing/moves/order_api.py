@@ -15,7 +15,6 @@ from core.api.filters import by_account, by_choice, by_day, by_id, by_text, in_f
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.errors import Refusal
 from core.permissions import Permission
-from core.years import NEAR
 
 
 def one_of(values: list[str]) -> serializers.CharField:
@@ -58,7 +57,7 @@ class ServiceOrderSerializer(Record):
 class NewServiceOrder(Input):
     kind = serializers.CharField(max_length=40)
     service = reference(Service)
-    wanted_date = Day(required=False, within=NEAR)
+    wanted_date = Day(required=False)
     same_day = serializers.BooleanField(required=False)
     instructions = optional_text(operations.MAX_TEXT)
 
@@ -68,7 +67,7 @@ class OrderAssignment(VersionInput):
 
 
 class OrderReport(Input):
-    done_date = Day(required=False, within=NEAR)
+    done_date = Day(required=False)
     at = serializers.DateTimeField(required=False, help_text="For a fee that depends on the hour.")
     readings = ReadingsSerializer(required=False)
     new_meter = optional_text(40, "Its number.")

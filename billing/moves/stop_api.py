@@ -19,7 +19,6 @@ from core.api.fields import Day, Input, Money, Output, Record, reference
 from core.api.filters import by_account, by_choice, by_id, in_force_on
 from core.api.views import IDEMPOTENCY_KEY, Endpoint, Resource, readable_with
 from core.permissions import Permission
-from core.years import NEAR
 
 
 class StopSerializer(Record):
@@ -36,7 +35,7 @@ class StopSerializer(Record):
 
 class NewStop(Input):
     service = reference(Service)
-    wanted_date = Day(within=NEAR)
+    wanted_date = Day()
     asker = serializers.CharField(
         max_length=20, required=False, help_text=f"One of {', '.join(Stop.Asker.values)}."
     )
@@ -48,12 +47,12 @@ class NewStop(Input):
     zip = optional_text(12)
     transfer_to = reference(Account, required=False)
     forfeits_deposit = serializers.BooleanField(required=False)
-    resume_date = Day(required=False, help_text="Makes the disconnect temporary.", within=NEAR)
+    resume_date = Day(required=False, help_text="Makes the disconnect temporary.")
     same_day = serializers.BooleanField(required=False)
 
 
 class StopReconnection(Input):
-    wanted_date = Day(within=NEAR)
+    wanted_date = Day()
 
 
 class NewForfeit(Input):
@@ -178,7 +177,7 @@ class MembershipSerializer(Record):
 
 class MembershipDecision(Input):
     approved = serializers.BooleanField()
-    decided_date = Day(within=NEAR)
+    decided_date = Day()
     note = serializers.CharField(max_length=300)
 
 

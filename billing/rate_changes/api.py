@@ -16,7 +16,6 @@ from core.api.filters import by_choice, by_day, by_text
 from core.api.paging import OnePage
 from core.api.views import Endpoint, Resource, readable_with
 from core.permissions import Permission
-from core.years import LASTING
 
 
 class RateChangeSerializer(Record):
@@ -61,7 +60,7 @@ class RateChangeEdit(_Written):
 
 class OpenEiDraft(_TriedOn):
     record = serializers.CharField(help_text="The text of the record's JSON file.")
-    effective = Day(within=LASTING)
+    effective = Day()
     key = serializers.CharField(max_length=40, allow_blank=True, default="")
 
 

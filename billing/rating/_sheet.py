@@ -40,7 +40,7 @@ from billing.rating.charges import (
 from billing.rating.facts import CannotRate, Line, LineKind, RatingRequest
 from billing.rating.losses import LOSSES
 from billing.rating.schema import PURCHASE_PRICES, RATES, RIDERS, Rate
-from core.money import ZERO, dollars
+from core.money import ZERO, dollars, rounded
 from core.periods import Period, month_of, spoken
 from core.rulebook.book import Rulebook
 from core.rulebook.schema import Section, V
@@ -310,13 +310,13 @@ def _tiers(
         if tier.up_to_per_kw:
             limits.append(times(tier.up_to_per_kw, kw))
         if not limits:
-            top, extent = quantity, f"over {figure(floor)}"
+            top, extent = quantity, f"over {figure(rounded(floor, 2))}"
         else:
             top = times(min(limits), stretch)
             if number > 1 and top <= floor:
                 # A limit per kW has overtaken this tier.
                 continue
-            extent = f"{'first' if number == 1 else 'next'} {figure(plus(top, -floor))}"
+            extent = f"{'first' if number == 1 else 'next'} {figure(rounded(plus(top, -floor), 2))}"
         names = (f"{charge.code}-{number}", f"{charge.label}, {extent} {unit}")
         yield names, plus(min(quantity, top), -floor), tier.price
         if quantity <= top:

@@ -12,7 +12,6 @@ from core.api.fields import Day, Input, Output, Quantity, ReasonInput, Record, u
 from core.api.filters import by_account, by_choice, by_id
 from core.api.views import Resource, readable_with
 from core.permissions import Permission
-from core.years import LASTING
 
 
 class ReclassificationSerializer(Record):
@@ -63,7 +62,7 @@ class RateRequest(Input):
 
 
 class ReclassifyInput(Input):
-    start_date = Day(required=False, within=LASTING)
+    start_date = Day(required=False)
     confirmed = serializers.BooleanField(default=False, help_text="The evidence's `confirm`.")
     reason = serializers.CharField(max_length=250, allow_blank=True, default="")
 

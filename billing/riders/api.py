@@ -24,7 +24,6 @@ from core.installation import current_rulebook
 from core.models import RuleVersion
 from core.periods import month_of
 from core.permissions import Permission
-from core.years import LASTING
 
 _BY_CODE = [OpenApiParameter("code", OpenApiTypes.STR, OpenApiParameter.PATH)]
 
@@ -86,12 +85,12 @@ class RiderSerializer(Output):
 
 
 class RiderWorksheet(Input):
-    month = Day(help_text="Any day of the billing month.", within=LASTING)
+    month = Day(help_text="Any day of the billing month.")
     inputs = _prices()
 
 
 class NewRiderMonth(_Entry):
-    month = Day(help_text="Any day of the billing month.", within=LASTING)
+    month = Day(help_text="Any day of the billing month.")
     values = _prices(required=False, help_text="In dollars. Give these or `inputs`.")
     inputs = _prices(required=False)
     source = serializers.CharField(max_length=250, default="", help_text="Needed with `values`.")
@@ -162,7 +161,7 @@ class PurchaseSerializer(Output):
 
 class NewPurchasePrice(_Entry):
     code = serializers.CharField(max_length=40, default="export")
-    effective_date = Day(within=LASTING)
+    effective_date = Day()
     price = Price(help_text="Dollars a kWh.")
 
 
@@ -209,7 +208,7 @@ class JurisdictionSerializer(Output):
 class NewTaxes(_Entry):
     code = serializers.CharField(max_length=40)
     name = serializers.CharField(max_length=80)
-    effective_date = Day(within=LASTING)
+    effective_date = Day()
     percents = serializers.DictField(child=Quantity(), help_text="By kind of tax.")
 
 

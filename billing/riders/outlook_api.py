@@ -15,7 +15,6 @@ from core.api.views import Endpoint
 from core.installation import current_rulebook
 from core.models import RuleVersion
 from core.permissions import Permission
-from core.years import LASTING
 
 
 class _Entries(Endpoint):
@@ -35,7 +34,7 @@ class DegreeDaysSerializer(Output):
 
 
 class NewDegreeDays(Input):
-    month = Day(help_text="Any day of the calendar month.", within=LASTING)
+    month = Day(help_text="Any day of the calendar month.")
     heating = Quantity()
     cooling = Quantity()
     normal_heating = Quantity()
@@ -68,7 +67,7 @@ class RiderForecastSerializer(Output):
 
 class NewRiderForecast(Input):
     code = serializers.CharField(max_length=40)
-    effective_date = Day(within=LASTING)
+    effective_date = Day()
     values = serializers.DictField(child=Price(), help_text="In dollars.")
     source = serializers.CharField(max_length=250)  # type: ignore[assignment]
 

@@ -22,7 +22,6 @@ from core.installation import current_rulebook
 from core.permissions import Permission
 from core.rulebook.book import NoRule
 from core.tasks import QueueDown
-from core.years import NEAR
 
 
 class CycleSerializer(Output):
@@ -125,7 +124,7 @@ class RunPassSerializer(RunPassSummarySerializer):
 
 class NewRunPass(Input):
     cycle = serializers.CharField(max_length=40)
-    bill_date = Day(within=NEAR)
+    bill_date = Day()
     is_preview = serializers.BooleanField(help_text="False issues bills. It has no default.")
 
 

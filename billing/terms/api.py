@@ -15,13 +15,10 @@ from billing.terms.rules import MAX_COUNT
 from core.api.fields import Day, Input, Output, Price, Quantity
 from core.api.views import Endpoint
 from core.permissions import Permission
-from core.years import LASTING
 
 
 class NewTerms(Input):
-    start_date = Day(
-        required=False, help_text="By default, the date it is billed up to.", within=LASTING
-    )
+    start_date = Day(required=False, help_text="By default, the date it is billed up to.")
     rate = serializers.CharField(max_length=40, required=False)
     phase = serializers.IntegerField(min_value=1, max_value=3, required=False)
     net_metered = serializers.BooleanField(required=False)
@@ -47,7 +44,7 @@ class NewTerms(Input):
 
 
 class WithdrawnTerms(Input):
-    start_date = Day(within=LASTING)
+    start_date = Day()
 
 
 class VoidedRate(ConfirmingInput):

@@ -17,7 +17,6 @@ from core.api.filters import by_account, by_choice
 from core.api.views import IDEMPOTENCY_KEY, Endpoint, Resource, readable_with
 from core.errors import Refusal
 from core.permissions import Permission
-from core.years import NEAR
 
 
 class AgreementSerializer(Record):
@@ -137,7 +136,7 @@ class NewDenial(ReasonInput):
 
 class DenialReview(Input):
     evidence = serializers.CharField(max_length=300)
-    asked_date = fields.Day(required=False, help_text="Today, unless given.", within=NEAR)
+    asked_date = fields.Day(required=False, help_text="Today, unless given.")
 
 
 class Denials(Resource):

@@ -13,7 +13,6 @@ from core.api.fields import Input, ReasonInput, Record, username
 from core.api.filters import by_account, by_text, in_force_on
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.permissions import Permission
-from core.years import NEAR
 
 
 class ProtectionSerializer(Record):
@@ -32,7 +31,7 @@ class NewProtection(Input):
     account = fields.reference(Account)
     kind = serializers.CharField(max_length=60, help_text="A code in the rulebook's protections.")
     evidence = serializers.CharField(max_length=300)
-    start_date = fields.Day(required=False, within=NEAR)
+    start_date = fields.Day(required=False)
     last_date = fields.Day(required=False, help_text="It can only add to what the rules give.")
     amount = fields.Money(required=False, help_text="Disputed or pledged.")
     bill = fields.reference(Bill, required=False, help_text="Disputed; the latest unless given.")

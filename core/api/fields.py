@@ -9,9 +9,7 @@ from typing import Any
 from django.db import models
 from rest_framework import serializers
 
-from core import clock
 from core.money import plain, to_cents
-from core.years import Years
 
 # The longest run of digits that always fits PostgreSQL's bigint.
 ID_PATTERN = "[0-9]{1,18}"
@@ -55,14 +53,8 @@ class Price(_Exact):
 class Day(serializers.DateField):
     default_error_messages = {"invalid": "Write a real date from 1900 to 2200 as YYYY-MM-DD."}
 
-    def __init__(self, *, within: Years | None = None, **options: Any) -> None:
-        super().__init__(**options)
-        self._within = within
-
     def to_internal_value(self, value: Any) -> date:
         day = super().to_internal_value(value)
-        if self._within and (why := self._within.problem(day, today=clock.today())):
-            raise serializers.ValidationError(why, code="invalid")
         if not 1900 <= day.year <= 2200:
             self.fail("invalid")
         return day

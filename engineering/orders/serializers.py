@@ -5,7 +5,6 @@ from rest_framework import serializers
 from accounts.customers.models import Account
 from accounts.services.models import Location, Service
 from core.api.fields import Day, Input, Money, Output, Quantity, ReasonInput, Record, reference
-from core.years import NEAR
 from engineering.estimates.models import Estimate, EstimateLine
 from engineering.estimates.pricing import COSTS, MAX_ITEMS
 from engineering.orders.models import KINDS, WorkOrder
@@ -72,7 +71,7 @@ class NewWorkOrder(WorkDesign):
     is_someone_new = _flag()
     service = reference(Service, required=False)
     location = reference(Location, required=False)
-    wanted_date = Day(required=False, within=NEAR)
+    wanted_date = Day(required=False)
 
 
 class WorkChange(ReasonInput):
@@ -99,12 +98,12 @@ class WorkPayment(Input):
 
 class WorkBooking(Input):
     crew = serializers.CharField(max_length=60)
-    start_date = Day(within=NEAR)
+    start_date = Day()
     days = _whole()
 
 
 class WorkBuilt(Input):
-    built_date = Day(required=False, within=NEAR)
+    built_date = Day(required=False)
     note = _text(300)
 
 
@@ -114,7 +113,7 @@ class WorkInspection(Input):
 
 
 class WorkEnergizing(Input):
-    on_date = Day(required=False, within=NEAR)
+    on_date = Day(required=False)
     rate = _text(40)
     fixtures = _fixtures()
     location = reference(Location, required=False)

@@ -15,7 +15,6 @@ from core.api.filters import by_account, by_flag, by_id
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.errors import Refusal
 from core.permissions import Permission
-from core.years import LASTING
 from engineering.estimates.rules import MAX_FEET
 from engineering.orders.models import WorkOrder
 from engineering.sharing import lines, queries, taps
@@ -72,13 +71,13 @@ class EarlierLine(Input):
     name = serializers.CharField(max_length=200)
     paid = fields.Money()
     returned_before = fields.Money(required=False)
-    start_date = fields.Day(within=LASTING)
+    start_date = fields.Day()
     feet = _feet(required=False)
     development = serializers.CharField(max_length=40, required=False)
     lots = serializers.IntegerField(min_value=1, max_value=MAX_LOTS, required=False)
     monthly_kwh = fields.Quantity(required=False)
     service = fields.reference(Service, required=False, help_text="The one with the discount.")
-    discount_start_date = fields.Day(required=False, within=LASTING)
+    discount_start_date = fields.Day(required=False)
     earlier_taps = serializers.ListField(
         child=EarlierTapInput(), required=False, max_length=MAX_LOTS
     )

@@ -4,11 +4,9 @@ from datetime import date
 
 import pytest
 
-from accounts.complaints.api import NewComplaint
 from accounts.notices.operations import send
 from accounts.notices.rules import Kind
 from billing.corrections.operations import rebill
-from billing.deposits.api import NewInterestRate
 from billing.deposits.forms import InterestForm
 from billing.models import Bill, BillRun
 from billing.printing._wording import bill_wording
@@ -62,14 +60,13 @@ def test_a_run_stops_saying_on_hold_once_a_later_run_has_billed_the_service(offi
 
 
 def test_a_mistyped_year_is_refused_and_a_plausible_one_is_not(office):
-    days = {NewTaxes: "effective_date", NewInterestRate: "effective", NewComplaint: "received_date"}
     for year in ("0226", "1926", "2062", "20026", "2019", "2027"):
         day, is_slip = f"{year}-01-05", year not in ("2019", "2027")
         assert ("effective" in InterestForm({"effective": day}).errors) == is_slip
-        for body, name in days.items():
-            given = body(data={name: day})
-            given.is_valid()
-            assert (name in given.errors) == is_slip
+    # A program does not mistype, and may send an early day to mean "always".
+    given = NewTaxes(data={"effective_date": "1900-01-01"})
+    given.is_valid()
+    assert "effective_date" not in given.errors
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,6 @@ from core.api.fields import Input, Output, ReasonInput, Record, username
 from core.api.filters import by_account, by_flag, by_id
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.permissions import Permission
-from core.years import NEAR
 
 _PAYDAY = OpenApiParameter("payday", OpenApiTypes.DATE, description="The next, unless given.")
 
@@ -173,7 +172,7 @@ class NewPayrollRemittance(Input):
     payday = fields.Day()
     total = fields.Money()
     reference = serializers.CharField(max_length=60, required=False)
-    received_date = fields.Day(required=False, within=NEAR)
+    received_date = fields.Day(required=False)
     amounts = serializers.ListField(
         child=RemittedAmount(),
         required=False,

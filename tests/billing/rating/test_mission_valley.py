@@ -88,6 +88,12 @@ def test_a_short_period_scales_kwh_blocks_and_the_demand_charge_but_not_kw_block
     assert amounts(mv("nlsl", BIG, days=15)) == expected
 
 
+def test_a_scaled_block_is_named_to_two_decimals():
+    # 14 thirtieths of 1,000 kWh.
+    labels = [line.label for line in mv("residential", {"kwh": 600, "kw": 1}, days=14).lines]
+    assert "Energy, first 466.67 kWh" in labels
+
+
 def test_a_short_period_scales_lights():
     assert amounts(mv("area-light", days=15, terms={"fixtures": {"led": 1}})) == "6.72"
 

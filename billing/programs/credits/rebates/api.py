@@ -13,7 +13,6 @@ from core.api.filters import by_account, by_choice
 from core.api.parsing import ExactJson, FileUpload
 from core.api.views import IDEMPOTENCY_KEY, Resource, readable_with
 from core.permissions import Permission
-from core.years import NEAR
 
 
 class RebateSerializer(Record):
@@ -33,7 +32,7 @@ class NewRebate(Input):
     account = fields.reference(Account)
     measure = serializers.CharField(max_length=100, help_text="One that the rulebook lists.")
     description = serializers.CharField(max_length=150)
-    installed_date = fields.Day(within=NEAR)
+    installed_date = fields.Day()
     asked = fields.Money()
     pay_as = serializers.ChoiceField(Rebate.PayAs.choices)
     is_existing_home = serializers.BooleanField()
