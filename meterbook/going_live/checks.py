@@ -94,7 +94,7 @@ def _samples(rules: list[Record]) -> Iterator[Item]:
     for record in filter(_is_sample, rules):
         yield Item(
             f"{_SECTIONS[record.section].noun.capitalize()} {record.key}",
-            f"Its prices from {spoken(record.effective)} are samples. Enter your own.",
+            f"Its figures from {spoken(record.effective)} are samples. Enter your own.",
             reverse(pages.get(record.section, "rate_changes:list")),
         )
 

@@ -31,6 +31,8 @@ def run(bench):
         yield Figure(f"COPY of the same {sum(rows.values()):,} rows", copied[-1], "s")
     yield Figure("Run over COPY, medians", median(timed) / median(copied), at_most=MAX_TIMES_COPY)
     yield from _memory("Run", outcome)
+    alone = bench.stage(bench.fresh(), runs.time_run, month, 1).result["seconds"]
+    yield Figure("The same, in one process", alone / median(copied), detail=f"{alone:.1f} s")
     in_turn = bench.stage(bench.fresh(), runs.time_chunks_in_turn, month).result
     yield Figure(
         "The same, with chunks in turn", in_turn / median(copied), detail=f"{in_turn:.1f} s"

@@ -1,3 +1,5 @@
+import os
+import sys
 from datetime import date
 from decimal import Decimal
 from threading import get_ident
@@ -8,6 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.db import copy_in, fetch
+from core.errors import Refusal
+from core.forking import on_processes
 from core.models import Event
 from core.money import plain
 from core.overlapping import overlapped
@@ -69,5 +73,30 @@ def test_overlapped_work_comes_back_in_order_and_a_failure_stops_what_has_not_be
     assert all(backend.closed for backend in backends)
 
 
+def _numbered_event(number):
+    if number == 5:
+        raise Refusal("Five fails.", field="number")
+    _event(number)
+    return number, os.getpid(), fetch("SELECT pg_backend_pid()")[0][0]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere no process is copied.")
+@pytest.mark.django_db(transaction=True)
+def test_copies_have_their_own_connections_and_leave_their_parents_alone():
+    ours = fetch("SELECT pg_backend_pid()")[0][0]
+    numbers, pids, backends = zip(
+        *on_processes(_numbered_event, range(5), processes=2), strict=True
+    )
+    assert numbers == (0, 1, 2, 3, 4)
+    assert os.getpid() not in pids
+    assert ours not in backends
+    assert fetch("SELECT pg_backend_pid(), count(*) FROM core_event") == [(ours, 5)]
+    with pytest.raises(Refusal, match="Five") as refused:
+        list(on_processes(_numbered_event, range(5, 5000), processes=2))
+    assert refused.value.field == "number"
+    assert not Event.objects.filter(account_id=4999).exists()
+
+
 def test_within_a_transaction_the_work_stays_on_its_connection(db):
     assert set(overlapped(lambda _: get_ident(), range(9))) == {get_ident()}
+    assert set(on_processes(lambda _: os.getpid(), range(9), processes=2)) == {os.getpid()}

@@ -4,6 +4,7 @@ import signal
 import sys
 
 import pytest
+from django.core.management import CommandError, load_command_class
 
 from meterbook import __version__, cli
 
@@ -27,6 +28,13 @@ def test_it_tells_its_version(meterbook):
 @pytest.mark.parametrize("arguments", [["init"], ["serve", "--port", "65536"]])
 def test_wrong_usage_exits_2(meterbook, arguments):
     assert "usage: meterbook" in meterbook.run(*arguments, status=2).stderr
+
+
+@pytest.mark.parametrize("count", ["0", "33", "-1", "two"])
+def test_a_count_of_processes_is_from_1_to_32(count):
+    parser = load_command_class("meterbook", "bill").create_parser("meterbook", "bill")
+    with pytest.raises(CommandError, match="from 1 to 32"):
+        parser.parse_args(["--cycle", "1", "--date", "2026-01-10", "--processes", count])
 
 
 @pytest.mark.parametrize("arguments", [["serve", "--port", "0"], ["upgrade"], ["migrate"]])
