@@ -11,7 +11,7 @@ from accounts.ledger import operations as ledger
 from accounts.ledger.models import Entry
 from accounts.ledger.rules import Book, Draft, EntryKind, Leg, transfer
 from accounts.services.models import DeliveryPoint, Location, Service, ServiceTerms
-from billing.imports.copying import copy_new
+from billing.imports.copying import copy_new, copy_numbered, numbered
 from billing.imports.customer_rows import COLUMNS, CustomerRow, parse
 from billing.imports.customer_sub_meters import (
     MainMeter,
@@ -266,18 +266,15 @@ def _shown(row: CustomerRow) -> dict[str, str]:
 
 
 def _save(rows: list[CustomerRow], on_file: _OnFile, by: User | None) -> None:
-    accounts = [account for account in on_file.accounts.values() if account.pk is None]
+    """Meters come before services, and accounts last, so that search indexes an account once."""
+    accounts = numbered(account for account in on_file.accounts.values() if account.pk is None)
     customers = copy_new(account.customer for account in accounts)
     for account, customer in zip(accounts, customers, strict=True):
         account.customer = customer
-    copy_new(accounts)
-    copy_new(
-        Contract(account=account, customer=account.customer, start_date=account.customer.since_date)
-        for account in accounts
-    )
     copy_new(place for place in on_file.locations.values() if place.pk is None)
     Location.objects.bulk_update(on_file.newly_taxed, ["jurisdictions"])
     points = copy_new(DeliveryPoint(location=on_file.locations[row.location]) for row in rows)
+    _save_meters([(row, point) for row, point in zip(rows, points, strict=True) if row.meter], by)
     services = copy_new(
         Service(
             account=on_file.accounts[row.account],
@@ -292,7 +289,11 @@ def _save(rows: list[CustomerRow], on_file: _OnFile, by: User | None) -> None:
         stored_terms(service, row.start_date, row.rate, row.terms)
         for row, service in zip(rows, services, strict=True)
     )
-    _save_meters([(row, point) for row, point in zip(rows, points, strict=True) if row.meter], by)
+    copy_numbered(accounts)
+    copy_new(
+        Contract(account=account, customer=account.customer, start_date=account.customer.since_date)
+        for account in accounts
+    )
     link_to_mains(zip(rows, points, strict=True))
     ledger.post_all(
         [

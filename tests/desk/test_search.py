@@ -109,3 +109,10 @@ def test_the_search_can_be_answered_from_its_index(town):
 @given(st.text(max_size=150) | st.text("'\\:*&|!()<->%\0 a0=＇＼\u0301\ufdfa"))
 def test_no_text_breaks_a_search(town, text):
     assert len(found(text, limit=3)) <= 3
+
+
+def test_an_imported_account_is_found_by_each_meter_and_address_that_a_later_file_adds(office):
+    office.customer("77", meter="First1", location="A", service_address="1 Alder St")
+    office.customer("77", meter="Second2", location="B", service_address="2 Birch St")
+    for text in ("First1", "Alder", "Second2", "Birch"):
+        assert found(text) == ["77"], text
