@@ -75,7 +75,7 @@ def _options():
     add = parser.add_argument
     add("--accounts", type=_positive, default=20_000, help="the smaller size; default: 20000")
     add("--months", type=_positive, default=13, help="of history; default: 13")
-    add("--rounds", type=_positive, default=3, help="of the run against COPY; default: 3")
+    add("--rounds", type=_positive, default=3, help="of each brief timing; default: 3")
     add("--only", choices=PARTS, action="append", help="just this part; may be repeated")
     add("--keep", metavar="FOLDER", help="build the databases here, or reuse those that it has")
     add("--json", action="store_true", help="print one JSON document")

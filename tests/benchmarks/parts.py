@@ -176,14 +176,24 @@ def intervals(bench):
 
 
 def _growth(bench, name, noun, function, *arguments, prepare=None):
-    seconds = []
-    for size in (bench.small, bench.large):
-        outcome = bench.stage((prepare or bench.working)(size), function, *arguments)
-        taken, count = outcome.result
-        seconds.append(taken)
-        yield Figure(f"{name} at {size:,}", taken, "s")
-        yield Figure(f"{name} at {size:,}: {noun}", count, at_least=1)
-    yield Figure(f"{name}: growth", seconds[1] / seconds[0], at_most=MAX_GROWTH)
+    """The smaller size is brief and so noisy. It is timed on copies, around the larger."""
+    prepare = prepare or bench.working
+
+    def on_a_copy():
+        if (database := prepare(bench.small)) != SCRATCH:
+            databases.clone(database)
+        return bench.stage(SCRATCH, function, *arguments).result
+
+    small = [on_a_copy() for _ in range(bench.rounds - 1)]
+    outcome = bench.stage(prepare(bench.large), function, *arguments)
+    small.append(bench.stage(prepare(bench.small), function, *arguments).result)
+    seconds, (slower, count) = [taken for taken, _ in small], outcome.result
+    each = " ".join(f"{taken:.2f}" for taken in seconds)
+    yield Figure(f"{name} at {bench.small:,}, median", median(seconds), "s", detail=each)
+    yield Figure(f"{name} at {bench.small:,}: {noun}", min(n for _, n in small), at_least=1)
+    yield Figure(f"{name} at {bench.large:,}", slower, "s")
+    yield Figure(f"{name} at {bench.large:,}: {noun}", count, at_least=1)
+    yield Figure(f"{name}: growth", slower / median(seconds), at_most=MAX_GROWTH)
     yield from _memory(name, outcome)
 
 
